@@ -1,0 +1,80 @@
+"""Has a release write the files that these tests read. They are never edited, or written again.
+
+In an empty folder, with the release's checkout first on the path:
+
+    PYTHONPATH=CHECKOUT python PATH/TO/record.py
+"""
+
+import json
+import re
+import shutil
+from pathlib import Path
+
+from describe import COMMANDS, PUBLIC, find, flags, plain, signature, table_after
+
+import stsafe_ros
+from stsafe_ros.cli import main
+from stsafe_ros.scenario.dump import dump_scenario
+from stsafe_ros.scenario.load import load_scenario
+
+CHECKOUT = Path(stsafe_ros.__file__).parents[1]
+GIVEN = Path(__file__).with_name("given")
+LAUNCH_TABLES = {"watchdog": "WatchdogArguments", "replay": "ReplayArguments"}
+
+
+def write_json(name, value):
+    """With each innermost list on one line."""
+    text = json.dumps(value, indent=1, ensure_ascii=False)
+    text = re.sub(r"\[[^][{}]*\]", lambda match: " ".join(match[0].split()), text)
+    Path(name).write_text(text + "\n", encoding="utf-8")
+
+
+def record_interface():
+    page = (CHECKOUT / "docs/ros.md").read_text(encoding="utf-8")
+    launch_files = sorted(path.name.split(".")[0] for path in CHECKOUT.glob("launch/*.launch.py"))
+    nodes = sorted(CHECKOUT.glob("stsafe_ros/nodes/*.py"))
+    interface = {
+        "python": {
+            f"{module}:{name}": signature(find(module, name))
+            for module, names in PUBLIC.items()
+            for name in names.split()
+        },
+        "words": {
+            name: {member.name: member.value for member in find("signals", name)}
+            for name in ("Mode", "Reason", "Status", "Task")
+        },
+        "flags": {command: flags(command) for command in COMMANDS},
+        "shipped": sorted(path.stem for path in CHECKOUT.glob("stsafe_ros/scenario/shipped/*")),
+        "executables": [path.stem for path in nodes if b"\ndef main(" in path.read_bytes()],
+        "launch": {
+            name: list(table_after(LAUNCH_TABLES.get(name, "LaunchArguments"), page))
+            for name in launch_files
+        },
+    }
+    write_json("interface.json", interface)
+
+
+def record_scenarios():
+    scenario = load_scenario(GIVEN / "every_key.yaml")
+    Path("every_key.yaml").write_text(dump_scenario(scenario), encoding="utf-8")
+    write_json("every_key.json", plain(scenario))
+    assert main(["init", "starter.yaml", "--robot", "turtlebot3_burger"]) == 0
+    Path("scenario.schema.json").unlink()
+    write_json("starter.json", plain(load_scenario("starter.yaml")))
+    shutil.copy(CHECKOUT / "config/params.yaml", ".")
+
+
+def record_runs():
+    assert main(["sim", str(GIVEN / "post.yaml"), "--out", "sim", "--bag", "sim_bag"]) == 0
+    for command in ("analyze", "replay"):
+        assert main([command, "sim_bag", "--out", command]) == 0
+        trace = Path(command, "trace.csv")
+        trace.write_bytes(trace.read_bytes().splitlines(keepends=True)[0])
+    for path in (*Path().glob("*/report.html"), *Path().glob("*/path.svg")):
+        path.unlink()
+
+
+if __name__ == "__main__":
+    record_interface()
+    record_scenarios()
+    record_runs()
