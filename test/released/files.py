@@ -18,6 +18,3 @@ def read_csv(path):
     with path.open(newline="", encoding="utf-8") as file:
         header, *rows = csv.reader(file)
     return {name: [row[index] for row in rows] for index, name in enumerate(header)}
-
-
-INTERFACE = read_json(WRITTEN / "interface.json")

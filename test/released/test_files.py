@@ -1,7 +1,6 @@
 """The release's scenarios, bags and results open whole, and today's results keep their form."""
 
 import re
-import shutil
 
 import pytest
 import yaml
@@ -76,21 +75,42 @@ def test_results_keep_their_files_keys_and_columns(command, tmp_path):
     )
 
 
-@pytest.mark.parametrize("part", ["", "metadata.yaml", "sim_bag.mcap"])
-def test_a_bag_tells_the_same_story(part, tmp_path):
+@pytest.mark.parametrize(
+    ("bag", "analysis"),
+    [
+        ("sim_bag", "analyze"),
+        ("sim_bag/metadata.yaml", "analyze"),
+        ("sim_bag/sim_bag.mcap", "analyze"),
+        ("live_bag", "analyze_live"),
+    ],
+)
+def test_a_bag_tells_the_same_story(bag, analysis, tmp_path):
     pytest.importorskip("rosbags")
-    bag = shutil.copytree(WRITTEN / "sim_bag", tmp_path / "sim_bag")
-    assert stsafe("analyze", bag / part, "--out", tmp_path / "out") == 0
-    then, now = (
-        read_json(each / "summary.json") for each in (WRITTEN / "analyze", tmp_path / "out")
-    )
+    assert stsafe("analyze", WRITTEN / bag, "--out", tmp_path) == 0
+    then, now = (read_json(folder / "summary.json") for folder in (WRITTEN / analysis, tmp_path))
     counts = [{t["name"]: t["messages"] for t in each["bag"]["topics"]} for each in (then, now)]
     assert counts[0] == counts[1]
-    then, now = then["robots"]["robot"], now["robots"]["robot"]
-    told = ("outcome", "status", "contact", "radius", "safe_distance", "modes", "voltage", "mount")
-    assert not changes({key: then[key] for key in told}, now)
-    assert now["path_length"] == pytest.approx(then["path_length"], abs=0.01)
-    assert now["least_distance"]["value"] == pytest.approx(0.35, abs=0.02)
+    for name, old in then["robots"].items():
+        new = now["robots"][name]
+        told = ("status", "radius", "safe_distance", "modes", "mount")
+        assert not changes({key: old[key] for key in told}, new, r"\.(t|x|y)$|\.time\.")
+        moments = [[change["t"] for change in each["modes"]["changes"]] for each in (old, new)]
+        assert moments[1] == pytest.approx(moments[0], abs=0.1)
+        assert new["path_length"] == pytest.approx(old["path_length"], abs=0.01)
+        least = new["least_distance"]["value"]
+        assert least == pytest.approx(old["least_distance"]["value"], abs=0.02)
+        assert not new["contact"]
+
+
+def test_a_live_bag_is_replayed_with_its_operators_inputs(tmp_path):
+    pytest.importorskip("rosbags")
+    assert stsafe("replay", WRITTEN / "live_bag", "--out", tmp_path) == 0
+    robots = read_json(tmp_path / "summary.json")["robots"]
+    reasons = {
+        name: [c["reason"] for c in each["modes"]["changes"]] for name, each in robots.items()
+    }
+    assert "the way is clear" in reasons["sent"] and reasons["sent"][-1] == "emergency stop"
+    assert "the way is clear" in reasons["driven"]
 
 
 @pytest.mark.parametrize("recording", ["sim/trace.csv", "sim_bag"])

@@ -8,10 +8,11 @@ import sys
 
 import pytest
 from released.describe import find, flags, signature, table_after
-from released.files import INTERFACE, ROOT
+from released.files import ROOT, WRITTEN, read_json
 
 from stsafe_ros.scenario.load import load_scenario
 
+INTERFACE = read_json(WRITTEN / "interface.json")
 ENUMS = {f"signals:{name}" for name in INTERFACE["words"]}
 
 
