@@ -59,11 +59,11 @@ setup(
     package_data={
         NAME: ["py.typed"],
         f"{NAME}.scenario": ["shipped/*"],
-        f"{NAME}.analysis.report": ["assets/*"],
+        f"{NAME}.report": ["assets/*"],
     },
     data_files=data_files,
     zip_safe=False,
-    install_requires=["numpy>=1.21", "pillow>=9.0", "pyyaml>=5.4"],
+    install_requires=["numpy>=1.21", "pillow>=9.0", "pyyaml>=5.4", "transforms3d>=0.3.1"],
     extras_require={
         "ros": ros_wheels(
             "jazzy", {"rclpy": "7.1.6", "rmw-fastrtps-cpp": "8.4.3", "common-interfaces": "5.3.6"}

@@ -18,8 +18,8 @@ from pathlib import Path
 
 import numpy as np
 
-from stsafe_ros.analysis.bag import messages
-from stsafe_ros.analysis.bag.writer import BagWriter
+from stsafe_ros.bags.rosbag import messages
+from stsafe_ros.bags.rosbag.writer import BagWriter
 from stsafe_ros.geometry import wrap
 from stsafe_ros.progress import Progress
 from stsafe_ros.signals import Odometry, Scan

@@ -15,7 +15,7 @@ from rclpy.signals import SignalHandlerOptions
 from sensor_msgs.msg import LaserScan
 from std_msgs.msg import Bool, Float64MultiArray
 
-from stsafe_ros.nodes.executor import LeanExecutor
+from stsafe_ros.ros.executor import LeanExecutor
 
 
 def main(kind: str) -> None:

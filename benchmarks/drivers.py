@@ -5,11 +5,11 @@ import math
 
 import numpy as np
 
-from stsafe_ros.control.supervisor import Supervisor
 from stsafe_ros.geometry import wrap
 from stsafe_ros.sensing.closest import closest_point
 from stsafe_ros.signals import Decision, Mode, Reason
 from stsafe_ros.stack import Stack
+from stsafe_ros.supervision.supervisor import Supervisor
 
 PERIOD = 0.05  # s between a joystick's messages
 

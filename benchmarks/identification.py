@@ -13,7 +13,7 @@ import numpy as np
 
 from stsafe_ros.identification.fit import identify
 from stsafe_ros.identification.manoeuvre import DURATION, Manoeuvre
-from stsafe_ros.identification.recordings import as_taken
+from stsafe_ros.identification.sources import as_taken
 from stsafe_ros.scenario.load import parse_scenario
 from stsafe_ros.signals import Command, Mode, Reason, Status
 from stsafe_ros.sim.runner import simulate_in_memory

@@ -26,11 +26,11 @@ from rclpy.serialization import serialize_message
 from sensor_msgs.msg import LaserScan
 from std_msgs.msg import Bool, Float64MultiArray
 
-from stsafe_ros.nodes.discovery import localhost_only
-from stsafe_ros.nodes.messages import odometry_message, scan_message
-from stsafe_ros.nodes.options import STACK
-from stsafe_ros.nodes.qos import QUEUED, SENSOR
 from stsafe_ros.progress import Progress
+from stsafe_ros.ros.discovery import localhost_only
+from stsafe_ros.ros.messages import odometry_message, scan_message
+from stsafe_ros.ros.options import STACK
+from stsafe_ros.ros.qos import QUEUED, SENSOR
 from stsafe_ros.scenario.dump import dump_scenario
 from stsafe_ros.scenario.load import load_scenario
 from stsafe_ros.sim.simulation import Simulation

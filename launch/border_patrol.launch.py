@@ -1,6 +1,6 @@
 """The robot follows a border at the safe distance."""
 
-from stsafe_ros.nodes.launching import stack_launch
+from stsafe_ros.ros.launching import stack_launch
 
 
 def generate_launch_description():

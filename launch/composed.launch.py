@@ -1,6 +1,6 @@
 """The stack in one process, for a small computer, with the watchdog beside it."""
 
-from stsafe_ros.nodes.launching import stack_launch
+from stsafe_ros.ros.launching import stack_launch
 
 
 def generate_launch_description():

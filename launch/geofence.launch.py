@@ -1,6 +1,6 @@
 """The reference leaves a keep-in fence, and the robot stays inside."""
 
-from stsafe_ros.nodes.launching import stack_launch
+from stsafe_ros.ros.launching import stack_launch
 
 
 def generate_launch_description():

@@ -1,6 +1,6 @@
 """A lap of the unit circle, past two posts. Each node is a process."""
 
-from stsafe_ros.nodes.launching import stack_launch
+from stsafe_ros.ros.launching import stack_launch
 
 
 def generate_launch_description():

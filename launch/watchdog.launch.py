@@ -1,6 +1,6 @@
 """The command watchdog alone, to run on the robot when the stack runs elsewhere."""
 
-from stsafe_ros.nodes.launching import watchdog_launch
+from stsafe_ros.ros.launching import watchdog_launch
 
 
 def generate_launch_description():

@@ -22,8 +22,8 @@ COMMANDS = {
     "check": ("commands.check", "validate a scenario and test its stability and feasibility"),
     "init": ("commands.init", "write a commented starter scenario"),
     "identify": ("commands.identify", "fit a robot's model to a recording or a short test drive"),
-    "analyze": ("analysis.analyze", "report what happened in a rosbag"),
-    "replay": ("analysis.replay", "report what the stack decides on a rosbag's inputs"),
+    "analyze": ("commands.analyze", "report what happened in a rosbag"),
+    "replay": ("commands.replay", "report what the stack decides on a rosbag's inputs"),
 }
 
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from stsafe_ros.control.gains import Gains
+from stsafe_ros.gains import Gains
 from stsafe_ros.geometry import Points, Pose
 from stsafe_ros.inputs import Inputs
 from stsafe_ros.missions.base import PLAN_PERIOD

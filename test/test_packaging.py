@@ -20,20 +20,42 @@ PACKAGE = ROOT / "stsafe_ros"
 MANIFEST = ElementTree.parse(ROOT / "package.xml")
 PAPERS_NODES = {"trajectory_generator", "distance_sensor", "supervisor", "controller", "plant"}
 
-# From the inside out. A part imports only from its own layer and from those before it.
-LAYERS = [
-    {"__init__", "declare", "errors", "geometry", "signals"},
-    {"control", "inputs", "missions", "sensing"},
-    {"scenario", "stack"},
-    {"progress", "sim"},
-    {"analysis"},
-    {"identification"},
-    {"nodes"},
-    {"__main__", "cli", "commands"},
+# From the inside out. A part imports only from itself and from those before it.
+CORE = [
+    "moved",
+    "__init__",
+    "errors",
+    "declare",
+    "geometry",
+    "rotations",
+    "signals",
+    "model",
+    "gains",
+    "reference",
 ]
-LAYER_OF = {part: depth for depth, layer in enumerate(LAYERS) for part in layer}
+CORE += ["inputs", "sensing", "missions", "supervision", "control"]
+LAYERS = [
+    *CORE,
+    "scenario",
+    "stack",
+    "progress",
+    "sim",
+    "report",
+    "bags",
+    "identification",
+    "ros",
+    "nodes",
+    "live",
+]
+LAYERS += ["arguments", "commands", "cli", "__main__"]
+LAYER_OF = {part: depth for depth, part in enumerate(LAYERS)}
 OUTSIDE_WORLD = {"datetime", "io", "os", "pathlib", "random", "socket", "subprocess", "sys", "time"}
-ROSDEP_KEYS = {"numpy": "python3-numpy", "PIL": "python3-pil", "yaml": "python3-yaml"}
+ROSDEP_KEYS = {
+    "numpy": "python3-numpy",
+    "PIL": "python3-pil",
+    "yaml": "python3-yaml",
+    "transforms3d": "python3-transforms3d",
+}
 DEPENDENCIES = {element.text for element in MANIFEST.iter("exec_depend")}
 ROS = DEPENDENCIES - set(ROSDEP_KEYS.values())
 
@@ -65,16 +87,17 @@ def test_imports_point_inwards(imports):
 
 
 def test_only_the_nodes_import_ros(imports):
-    assert {part for part, _, name in imports if name[0] in ROS} == {"nodes"}
+    assert {part for part, _, name in imports if name[0] in ROS} == {"nodes", "ros"}
 
 
 def test_the_core_reads_no_clock_and_no_file(imports):
-    core = LAYERS[0] | LAYERS[1] | {"stack"}
+    core = {*CORE, "stack"} - {"moved"}
     assert not [each for each in imports if each[0] in core and each[2][0] in OUTSIDE_WORLD]
 
 
 def test_all_that_the_nodes_import_resolves_through_rosdep(imports):
-    needed = {name[0] for part, _, name in imports if LAYER_OF[part] <= 3 or part == "nodes"}
+    parts = {*LAYERS[: LAYER_OF["bags"]], "ros", "nodes"}
+    needed = {name[0] for part, _, name in imports if part in parts}
     needed -= {"stsafe_ros", *sys.stdlib_module_names}
     assert {ROSDEP_KEYS.get(module, module) for module in needed} <= DEPENDENCIES
 
@@ -122,6 +145,7 @@ def test_every_node_with_a_main_is_an_executable(installed):
         if "\ndef main(" in path.read_text(encoding="utf-8")
     }
     assert nodes >= PAPERS_NODES
+    assert nodes == {path.stem for path in PACKAGE.glob("nodes/[!_]*.py")}
     assert dict(entry_points["console_scripts"]) == {
         "stsafe": "stsafe_ros.cli:main",
         **{node: f"stsafe_ros.nodes.{node}:main" for node in nodes},

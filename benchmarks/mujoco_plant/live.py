@@ -12,7 +12,7 @@ import yaml
 
 from benchmarks.mujoco_plant.burger import Truth
 from benchmarks.mujoco_plant.cases import CASES, PRESET, Run, setup, with_model
-from stsafe_ros.nodes.discovery import localhost_only
+from stsafe_ros.ros.discovery import localhost_only
 
 ROOT = Path(__file__).parents[2]
 

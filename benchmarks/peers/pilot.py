@@ -11,7 +11,7 @@ from collections import deque
 import numpy as np
 
 from stsafe_ros.geometry import clamp
-from stsafe_ros.sensing.odometry import coast
+from stsafe_ros.inputs.odometry import coast
 from stsafe_ros.signals import Command, Mode, Reason, State, Status
 
 SPACING = 0.02  # m between a route's samples

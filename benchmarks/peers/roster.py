@@ -8,7 +8,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
 
-from stsafe_ros.control.gains import PAPER_OBSTACLES
+from stsafe_ros.gains import PAPER_OBSTACLES
 from stsafe_ros.sim.runner import make_stack
 
 TUNING = Path(__file__).with_name("tuning.json")

@@ -2,7 +2,7 @@
 
 import argparse
 
-from stsafe_ros.commands.options import add_scenario_arguments, print_notes
+from stsafe_ros.arguments import add_scenario_arguments, print_notes
 from stsafe_ros.errors import InputError
 from stsafe_ros.scenario.check import check_scenario
 from stsafe_ros.scenario.load import load_scenario

@@ -10,8 +10,8 @@ from stsafe_ros.errors import InputError
 from stsafe_ros.identification.block import model_block
 from stsafe_ros.identification.fit import check_wiring, identify
 from stsafe_ros.identification.manoeuvre import DURATION, REACH, SPEED, Manoeuvre, free_radius
-from stsafe_ros.identification.recordings import Choices, as_taken, read_recording
-from stsafe_ros.nodes.discovery import absolute, within
+from stsafe_ros.identification.sources import Choices, as_taken, read_recording
+from stsafe_ros.ros.discovery import absolute, within
 from stsafe_ros.scenario.choose import find_robot
 from stsafe_ros.scenario.load import load_scenario
 from stsafe_ros.scenario.schema import Robot, Scenario
@@ -76,7 +76,7 @@ def _from_drive(args: argparse.Namespace, scenario: Scenario) -> int:
         import_module("rclpy")
     except ImportError as error:
         raise InputError(f"--drive needs ROS 2 ({error}). {HOW_TO_GET_ROS}") from error
-    from stsafe_ros.nodes.identification import drive
+    from stsafe_ros.live.identify import drive
 
     print(_warning(robot, namespace, args.duration), file=sys.stderr)
     if not (args.yes or _confirmed()):

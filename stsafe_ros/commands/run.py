@@ -4,7 +4,7 @@ import argparse
 from importlib import import_module
 from pathlib import Path
 
-from stsafe_ros.commands.options import add_run_arguments, load_for_run
+from stsafe_ros.arguments import add_run_arguments, load_for_run
 from stsafe_ros.errors import InputError
 
 HOW_TO_GET_ROS = (
@@ -35,7 +35,7 @@ def main(args: argparse.Namespace) -> int:
         import_module("rclpy")
     except ImportError as error:
         raise InputError(f"`stsafe run` needs ROS 2 ({error}). {HOW_TO_GET_ROS}") from error
-    from stsafe_ros.nodes.run import run
+    from stsafe_ros.live.run import run
 
     return run(
         args.scenario,

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 
-from stsafe_ros.analysis.results import Results
-from stsafe_ros.commands.options import add_run_arguments, load_for_run
+from stsafe_ros.arguments import add_run_arguments, load_for_run
 from stsafe_ros.progress import Progress
+from stsafe_ros.report.results import Results
 from stsafe_ros.scenario.schema import Scenario
 from stsafe_ros.sim.agent import Observer
 from stsafe_ros.sim.runner import simulate
@@ -53,9 +53,9 @@ def main(args: argparse.Namespace) -> int:
 def _recorder(bag: Path | None, scenario: Scenario) -> AbstractContextManager[Observer | None]:
     if bag is None:
         return nullcontext()
-    from stsafe_ros.analysis.recorder import Recorder
+    from stsafe_ros.bags.simulated import SimulationBag
 
-    return Recorder(bag, scenario)
+    return SimulationBag(bag, scenario)
 
 
 @contextmanager

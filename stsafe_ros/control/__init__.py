@@ -1,1 +1,1 @@
-"""The control laws and the supervisor. No ROS, no clock, no files."""
+"""The controller's part: the laws, the speed governor and the guard."""

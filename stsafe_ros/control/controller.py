@@ -4,7 +4,7 @@ import math
 from abc import ABC, abstractmethod
 
 from stsafe_ros.control.drive import Drive
-from stsafe_ros.control.gains import Gains
+from stsafe_ros.gains import Gains
 from stsafe_ros.geometry import clamp
 from stsafe_ros.inputs import CLOCK_SLACK, Inputs
 from stsafe_ros.signals import Command, Decision, Mode, Reason, Reference, Surroundings

@@ -4,9 +4,9 @@ import cmath
 import math
 from collections import deque
 
-from stsafe_ros.control.model import RobotModel
 from stsafe_ros.geometry import clamp
-from stsafe_ros.sensing.odometry import OdometryTracker
+from stsafe_ros.inputs.odometry import OdometryTracker
+from stsafe_ros.model import RobotModel
 from stsafe_ros.signals import State
 
 

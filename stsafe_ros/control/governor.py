@@ -2,7 +2,7 @@
 
 import math
 
-from stsafe_ros.control.model import RobotModel
+from stsafe_ros.model import RobotModel
 
 FULL_SPEED_WITHIN = 0.3  # rad off the wanted heading
 STOP_BEYOND = 1.3  # rad

@@ -6,10 +6,10 @@ import math
 import numpy as np
 
 from stsafe_ros.control.drive import Drive
+from stsafe_ros.gains import GUARDED_SHARE
 from stsafe_ros.geometry import NO_POINTS, Floats, Points
 from stsafe_ros.signals import State, Surroundings
 
-GUARDED_SHARE = 0.87  # of the safe distance
 FORESIGHT = np.array([[0.0], [0.15], [0.35], [0.6]])  # s ahead at which a mover is in the way too
 SHORTEST_HOLD = 0.04  # s for which a command is taken to last
 NOISE = 0.015  # m; without this allowance, noise would let a robot edge ever farther in

@@ -8,15 +8,17 @@ import math
 
 from stsafe_ros.control.controller import Controller, Output
 from stsafe_ros.control.drive import Drive
-from stsafe_ros.control.gains import Gains
 from stsafe_ros.control.linearisation import inputs_for, lead_acceleration, lead_point
 from stsafe_ros.control.super_twisting import SuperTwisting
-from stsafe_ros.control.supervisor import REASONS, Supervisor, next_mode
+from stsafe_ros.gains import Gains
 from stsafe_ros.geometry import clamp
 from stsafe_ros.inputs import Inputs
-from stsafe_ros.missions.extrapolate import reference_at
+from stsafe_ros.reference import reference_at
 from stsafe_ros.sensing.closest import View
-from stsafe_ros.signals import Decision, Mode, Reason, Reference, State, Surroundings, Task
+from stsafe_ros.signals import Decision, Reference, State, Surroundings
+from stsafe_ros.supervision.paper import PaperSupervisor
+
+__all__ = ["PaperController", "PaperSupervisor", "safety_bound", "tracking_bound"]
 
 SLOWEST = 0.02  # m/s; the safety law divides by no less
 
@@ -30,43 +32,6 @@ def tracking_bound(a: float, b: float, limit: float, track: float) -> float:
 def safety_bound(a: float, b: float, limit: float, track: float, safe_distance: float) -> float:
     """U_ζ = (bU/a)²·(2/d − 1/d̄)."""
     return max(0.0, (b * limit / a) ** 2 * (2 / track - 1 / safe_distance))
-
-
-class PaperSupervisor(Supervisor):
-    """Goes counter-clockwise round obstacles, and along a fence the way that it is heading."""
-
-    def __init__(self, gains: Gains) -> None:
-        super().__init__(gains)
-        self._mode, self._side = Mode.TRACKING, 1
-
-    def _interrupt(self, reason: Reason) -> None:
-        self._mode = Mode.TRACKING
-
-    def _decide(
-        self, now: float, state: State, surroundings: Surroundings, reference: Reference
-    ) -> Decision:
-        view, epsilon = View(surroundings, state.position, now), self.gains.epsilon
-        if reference.task is Task.PATROL:
-            if view.nearest < 0:
-                return Decision(now, Mode.STOPPED, Reason.NO_BORDER)
-            return Decision(now, Mode.PATROLLING, Reason.PATROL, -reference.side, speed=reference.v)
-
-        back = cmath.rect(1.0, -state.theta)
-        at_fence = view.nearest >= len(view.gaps) - surroundings.fence_count > -1
-        if self._mode is Mode.TRACKING:
-            on_right = at_fence and (view.offsets[view.nearest] * back).imag < 0
-            self._side = -1 if on_right else 1
-        in_zone = reference.forbidden or view.gap_at(reference.position) <= epsilon
-        e_y = ((reference.position - state.position) * back).imag
-        self._mode = next_mode(
-            self._mode, view.gap <= epsilon and in_zone, not in_zone, self._side * e_y <= 0
-        )
-        if self._mode is Mode.TRACKING:
-            return Decision(now, self._mode, Reason.CLEAR)
-        speed = reference.v if reference.task is Task.TIMED else reference.cruise
-        if at_fence:
-            speed *= math.cos(state.theta - reference.theta)
-        return Decision(now, self._mode, REASONS[self._mode], self._side, speed=speed)
 
 
 class PaperController(Controller):

@@ -4,15 +4,15 @@ import math
 
 from stsafe_ros.control.controller import Controller, Output
 from stsafe_ros.control.drive import Drive, Predictor
-from stsafe_ros.control.gains import Gains
 from stsafe_ros.control.governor import Ramp, approach_limit
 from stsafe_ros.control.guard import Guard
 from stsafe_ros.control.safety import SafetyLaw, locate
 from stsafe_ros.control.tracking import Tracker
 from stsafe_ros.control.wheels import WheelLoop
+from stsafe_ros.gains import Gains
 from stsafe_ros.geometry import clamp
 from stsafe_ros.inputs import Inputs
-from stsafe_ros.missions.extrapolate import reference_at
+from stsafe_ros.reference import reference_at
 from stsafe_ros.signals import Decision, Reference, State, Surroundings, Task
 
 QUICK = 0.06  # s of lag

@@ -3,9 +3,9 @@
 import cmath
 import math
 
-from stsafe_ros.control.gains import Gains
 from stsafe_ros.control.governor import aligned_share, approach_limit
 from stsafe_ros.control.super_twisting import ImplicitSuperTwisting
+from stsafe_ros.gains import Gains
 from stsafe_ros.geometry import clamp, wrap
 from stsafe_ros.signals import Decision, State
 

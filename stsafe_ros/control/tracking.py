@@ -5,27 +5,14 @@ import math
 
 from stsafe_ros.control.governor import aligned_share
 from stsafe_ros.geometry import clamp, wrap
+from stsafe_ros.reference import NEAR_ALONG, OVERTAKEN, STILL, aim_point
 from stsafe_ros.signals import State
 
 NEAR = 0.05  # m beside the reference, within which the linearised law holds
-NEAR_ALONG = 0.15  # m before or behind it
-OVERTAKEN = 0.6  # m ahead of a moving reference, within which the robot lets it catch up
 SHORTEST_OFFSET = 0.12  # m; a nearer lead point makes a narrow robot's steering twitchy
 HEADROOM = 1.03  # times the cruising speed, to correct small errors while the reference cruises
 ALIGNED = 0.6  # rad off its heading
 BRAKING = 0.5  # m/s² with which an error is closed
-STILL = 0.01  # m/s and rad/s
-MERGE_TIME = 0.5  # s; from afar the robot aims at where the reference will be by then
-
-
-def aim_point(reference: State, position: complex) -> complex:
-    """Where a robot that is off the reference heads for. It never turns back for a moving one."""
-    if reference.v < STILL:
-        return reference.position
-    direction = cmath.rect(1.0, reference.theta)
-    ahead = ((position - reference.position) / direction).real
-    lead = reference.v * MERGE_TIME + (ahead if 0 < ahead < OVERTAKEN else 0.0)
-    return reference.position + direction * max(lead, NEAR_ALONG)
 
 
 def closing_speed(error: float, slope: float) -> float:

@@ -3,8 +3,8 @@
 import math
 
 from stsafe_ros.control.drive import Drive
-from stsafe_ros.control.gains import Gains
 from stsafe_ros.control.super_twisting import ImplicitSuperTwisting
+from stsafe_ros.gains import Gains
 from stsafe_ros.geometry import clamp
 from stsafe_ros.signals import State
 

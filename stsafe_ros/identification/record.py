@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stsafe_ros.geometry import Floats
-from stsafe_ros.sensing.odometry import USUAL_AGE
-from stsafe_ros.sensing.stamps import Arrival, Stamps
+from stsafe_ros.inputs.odometry import USUAL_AGE
+from stsafe_ros.inputs.stamps import Arrival, Stamps
 from stsafe_ros.signals import Odometry
 
 LONGEST_INTERVAL = 0.5  # s between two poses that still give a speed

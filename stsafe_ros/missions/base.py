@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from stsafe_ros.control.model import RobotModel
 from stsafe_ros.geometry import NO_POINTS, Points, Pose
+from stsafe_ros.model import RobotModel
 from stsafe_ros.sensing.fence import Fence
 from stsafe_ros.signals import ROUTE_SPACING, Decision, Reference, State, Status, Surroundings
 

@@ -6,7 +6,6 @@ from abc import abstractmethod
 
 import numpy as np
 
-from stsafe_ros.control.model import RobotModel
 from stsafe_ros.geometry import Points
 from stsafe_ros.missions.base import (
     AHEAD,
@@ -17,6 +16,7 @@ from stsafe_ros.missions.base import (
     Situation,
     catch_up_speed,
 )
+from stsafe_ros.model import RobotModel
 from stsafe_ros.signals import Reference, Task
 
 

@@ -5,13 +5,13 @@ import math
 
 import numpy as np
 
-from stsafe_ros.control.model import RobotModel
 from stsafe_ros.errors import InputError
 from stsafe_ros.geometry import NO_POINTS, Points
 from stsafe_ros.missions.base import Demands, Mission, Situation
 from stsafe_ros.missions.polyline import Polyline
-from stsafe_ros.missions.runner import Runner
+from stsafe_ros.missions.reference_point import ReferencePoint
 from stsafe_ros.missions.untimed import UntimedRoute
+from stsafe_ros.model import RobotModel
 from stsafe_ros.signals import Reference, Status, Task
 
 KEPT = 0.16  # m of the old reference, before and behind it, that a new plan leaves as it is
@@ -59,7 +59,7 @@ class External(Mission):
         return self._route.reference(situation)
 
     def _splice(self, situation: Situation) -> UntimedRoute:
-        old = None if self._route is None else self._route.runner
+        old = None if self._route is None else self._route.point
         if old is None or old.rate == 0 or not situation.elapsed:
             return self._untimed(_rest_of(self._plan, situation.robot.position, 0.0))
         rest = _rest_of(self._plan, old.position, MERGE)
@@ -68,9 +68,9 @@ class External(Mission):
         step = cmath.rect(KEPT, old.theta)
         line = Polyline(np.append([old.position - step, old.position + step], rest))
         route = self._untimed(rest)
-        route.runner = Runner(line, min(self._speed, self._model.top_speed), self._model)
-        route.runner.jump(KEPT)
-        route.runner.rate = old.rate
+        route.point = ReferencePoint(line, min(self._speed, self._model.top_speed), self._model)
+        route.point.jump(KEPT)
+        route.point.rate = old.rate
         return route
 
     def _untimed(self, points: Points) -> UntimedRoute:

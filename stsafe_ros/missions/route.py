@@ -4,11 +4,11 @@ import cmath
 
 import numpy as np
 
-from stsafe_ros.control.model import RobotModel
 from stsafe_ros.geometry import Points
 from stsafe_ros.missions.base import Demands, Hope, Mission, Situation
 from stsafe_ros.missions.polyline import Polyline
-from stsafe_ros.missions.runner import Runner
+from stsafe_ros.missions.reference_point import ReferencePoint
+from stsafe_ros.model import RobotModel
 from stsafe_ros.signals import Mode, Status
 
 PATIENCE = 10.0  # s to wait for a blocked end to come free
@@ -24,7 +24,7 @@ class Route(Mission):
         self, points: Points, speed: float, loop: bool, tolerance: float, model: RobotModel
     ) -> None:
         self.finite = not loop
-        self.runner: Runner | None = None
+        self.point: ReferencePoint | None = None
         self._points = points
         self._asked_speed = speed
         self._speed = min(speed, model.top_speed)
@@ -44,27 +44,27 @@ class Route(Mission):
         """Carry on from a route to the same end: a replan does not undo a wait or a verdict."""
         self._status, self._waited = old._status, old._waited
 
-    def _advance(self, situation: Situation) -> Runner:
-        if self.runner is None:
+    def _advance(self, situation: Situation) -> ReferencePoint:
+        if self.point is None:
             points = np.append(situation.robot.position, self._points)
             line = Polyline(points, None if self.finite else 1)
-            self.runner = Runner(line, self._speed, self._model)
+            self.point = ReferencePoint(line, self._speed, self._model)
         if not situation.elapsed:
-            self.runner.halt()
-        self.runner.advance(situation.elapsed)
+            self.point.halt()
+        self.point.advance(situation.elapsed)
         if not self.finite:
-            self._status = self._hope.update(self.runner.length, self.runner.position, situation)
-        return self.runner
+            self._status = self._hope.update(self.point.length, self.point.position, situation)
+        return self.point
 
-    def _judge_the_end(self, runner: Runner, situation: Situation) -> None:
+    def _judge_the_end(self, point: ReferencePoint, situation: Situation) -> None:
         """Arrive, or give up on an end that is out of reach or stays blocked."""
-        robot, decision, end = situation.robot, situation.decision, runner.line.points[-1]
+        robot, decision, end = situation.robot, situation.decision, point.line.points[-1]
         if self._status is not Status.RUNNING:
             return
         standing = abs(robot.v) < min(STANDING, self._speed / 4)
         if abs(end - robot.position) <= self._tolerance and (standing or self._tolerance > ROOMY):
             self._status = Status.ARRIVED
-        elif runner.finished and decision is not None:
+        elif point.finished and decision is not None:
             barred = decision.mode is not Mode.TRACKING and decision.target is None
             if standing and barred and not decision.velocity:
                 self._waited += situation.elapsed
@@ -73,9 +73,9 @@ class Route(Mission):
             if decision.enclosed or self._waited > PATIENCE:
                 self._status = Status.FAILED
 
-    def _heading(self, runner: Runner, situation: Situation) -> float:
+    def _heading(self, point: ReferencePoint, situation: Situation) -> float:
         """At the end it points from the robot to there, so that driving on closes any error."""
-        if not runner.finished:
-            return runner.theta
-        to_end = runner.position - situation.robot.position
+        if not point.finished:
+            return point.theta
+        to_end = point.position - situation.robot.position
         return cmath.phase(to_end) if abs(to_end) > self._tolerance / 2 else situation.robot.theta

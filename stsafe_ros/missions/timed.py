@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from stsafe_ros.control.model import RobotModel
 from stsafe_ros.geometry import Floats, Points
 from stsafe_ros.missions.base import Situation, catch_up_speed
 from stsafe_ros.missions.polyline import Polyline
 from stsafe_ros.missions.route import STANDING, Route
+from stsafe_ros.model import RobotModel
 from stsafe_ros.signals import Reference, Task
 
 PREVIEW = 0.5  # s; the reference aims to be on schedule by then, which rounds changes of speed
@@ -40,18 +40,18 @@ class TimedRoute(Route):
         self._clock = 0.0
 
     def reference(self, situation: Situation) -> Reference:
-        runner = self._advance(situation)
+        point = self._advance(situation)
         self._clock += situation.elapsed
-        due = self._due(runner.line, self._clock + PREVIEW)
-        speed = max(0.0, due - runner.length) / PREVIEW
-        if due >= runner.line.length:
+        due = self._due(point.line, self._clock + PREVIEW)
+        speed = max(0.0, due - point.length) / PREVIEW
+        if due >= point.line.length:
             speed = max(speed, 2 * STANDING)
-        motion = runner.plan(min(1.0, speed / self._speed), math.inf)
+        motion = point.plan(min(1.0, speed / self._speed), math.inf)
         goal = None
-        if runner.finished:
-            self._judge_the_end(runner, situation)
-            goal = runner.position
-        pose = runner.position, self._heading(runner, situation)
+        if point.finished:
+            self._judge_the_end(point, situation)
+            goal = point.position
+        pose = point.position, self._heading(point, situation)
         return Reference(
             situation.now,
             Task.TIMED,
@@ -59,7 +59,7 @@ class TimedRoute(Route):
             *pose,
             *motion,
             self._cruise,
-            runner.ahead,
+            point.ahead,
             goal,
         )
 

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from stsafe_ros.control.model import RobotModel
 from stsafe_ros.geometry import Points
 from stsafe_ros.missions.base import Situation
 from stsafe_ros.missions.polyline import Goal
+from stsafe_ros.missions.reference_point import AT_REST, ReferencePoint
 from stsafe_ros.missions.route import Route
-from stsafe_ros.missions.runner import AT_REST, Runner
+from stsafe_ros.model import RobotModel
 from stsafe_ros.signals import ROUTE_SPACING, Decision, Reason, Reference, Task
 
 ON_TRACK = 0.05  # m; a robot this near its reference has been wherever that has
@@ -41,30 +41,30 @@ class UntimedRoute(Route):
         self._looked = -math.inf  # stamp of the surroundings last searched for a free place
 
     def reference(self, situation: Situation) -> Reference:
-        runner, robot, decision = self._advance(situation), situation.robot, situation.decision
-        goal = self._goal or runner.line.goal_after(runner.length)
+        point, robot, decision = self._advance(situation), situation.robot, situation.decision
+        goal = self._goal or point.line.goal_after(point.length)
         if decision is not None and decision.side and decision.target is None:
-            goal = self._after_detour_goals(runner, goal, robot.position, decision)
+            goal = self._after_detour_goals(point, goal, robot.position, decision)
             if situation.surroundings.stamp != self._looked or goal is not self._goal:
                 self._looked = situation.surroundings.stamp
-                self._wait_ahead(runner, goal, situation)
-            runner.halt()
+                self._wait_ahead(point, goal, situation)
+            point.halt()
             motion = AT_REST
         else:
-            error = abs(runner.position - robot.position)
-            self._passed = max(self._passed, runner.length - error)
-            if error < ON_TRACK and runner.has_reached(goal.length):
-                goal = runner.line.goal_after(max(runner.length, goal.length))
+            error = abs(point.position - robot.position)
+            self._passed = max(self._passed, point.length - error)
+            if error < ON_TRACK and point.has_reached(goal.length):
+                goal = point.line.goal_after(max(point.length, goal.length))
             stop_at = math.inf if error < ON_TRACK else goal.length
-            motion = runner.plan(leash(error, robot.theta - runner.theta), stop_at)
+            motion = point.plan(leash(error, robot.theta - point.theta), stop_at)
         self._goal = goal
-        if runner.line.length - runner.length <= self._tolerance:
-            self._judge_the_end(runner, situation)
+        if point.line.length - point.length <= self._tolerance:
+            self._judge_the_end(point, situation)
 
-        ahead = runner.ahead
+        ahead = point.ahead
         if goal.exact:  # what lies beyond a waypoint must not turn the robot away from it
-            ahead = ahead[: max(0, int((goal.length - runner.length) / ROUTE_SPACING))]
-        pose = runner.position, self._heading(runner, situation)
+            ahead = ahead[: max(0, int((goal.length - point.length) / ROUTE_SPACING))]
+        pose = point.position, self._heading(point, situation)
         return Reference(
             situation.now,
             Task.UNTIMED,
@@ -77,27 +77,27 @@ class UntimedRoute(Route):
         )
 
     def _after_detour_goals(
-        self, runner: Runner, goal: Goal, position: complex, decision: Decision
+        self, point: ReferencePoint, goal: Goal, position: complex, decision: Decision
     ) -> Goal:
         """The next goal, if the detour has come as near to this one as it can."""
         hopeless = decision.enclosed or decision.reason is Reason.GOAL_BLOCKED
         near = abs(goal.place - position) < PASSING[goal.exact]
-        if goal.length < runner.line.length and (
-            near or (hopeless and runner.has_reached(goal.length))
+        if goal.length < point.line.length and (
+            near or (hopeless and point.has_reached(goal.length))
         ):
             self._passed = goal.length
-            return runner.line.goal_after(goal.length)
+            return point.line.goal_after(goal.length)
         if decision.enclosed:
             self._passed = goal.length
         return goal
 
-    def _wait_ahead(self, runner: Runner, goal: Goal, situation: Situation) -> None:
+    def _wait_ahead(self, point: ReferencePoint, goal: Goal, situation: Situation) -> None:
         lengths = np.minimum(self._passed + SEARCH, goal.length)
-        offsets = np.abs(runner.line.at(lengths) - situation.robot.position)
+        offsets = np.abs(point.line.at(lengths) - situation.robot.position)
         nearest = offsets.argmin()
         self._passed = lengths.item(nearest)
         lead = self._passed + LEAD + LEAD_PER_OFFSET * offsets.item(nearest)
-        lengths = np.minimum(max(runner.length, lead) + SEARCH, goal.length)
-        blocked = situation.blocked(runner.line.at(lengths))
+        lengths = np.minimum(max(point.length, lead) + SEARCH, goal.length)
+        blocked = situation.blocked(point.line.at(lengths))
         first = blocked.argmin()
-        runner.jump(max(runner.length, lengths.item(-1 if blocked[first] else first)))
+        point.jump(max(point.length, lengths.item(-1 if blocked[first] else first)))

@@ -3,18 +3,18 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from stsafe_ros.nodes.board import FleetNode
 from stsafe_ros.nodes.controller import Controller
 from stsafe_ros.nodes.distance_sensor import DistanceSensor
-from stsafe_ros.nodes.node import BaseNode
-from stsafe_ros.nodes.options import RecorderOptions, ReportOptions, SimOptions
 from stsafe_ros.nodes.plant import Plant
-from stsafe_ros.nodes.process import execute
 from stsafe_ros.nodes.recorder import Recorder
 from stsafe_ros.nodes.reporter import RobotReporter, SimulationReporter
 from stsafe_ros.nodes.supervisor import Supervisor
 from stsafe_ros.nodes.trajectory_generator import TrajectoryGenerator
 from stsafe_ros.nodes.visualiser import Visualiser
+from stsafe_ros.ros.bus import FleetNode
+from stsafe_ros.ros.node import BaseNode
+from stsafe_ros.ros.options import RecorderOptions, ReportOptions, SimOptions
+from stsafe_ros.ros.process import execute
 
 
 def compose(
@@ -27,12 +27,12 @@ def compose(
     yield (host := FleetNode("composed", None, namespace, given))
     simulated = host.options(SimOptions).sim
     report |= bool(host.options(ReportOptions).out)
-    for board in host.boards:
-        board.composed = True
+    for bus in host.buses:
+        bus.composed = True
         if simulated:
-            board.frames.assume_map_at_odom()
+            bus.frames.assume_map_at_odom()
         for kind in (Controller, Supervisor, TrajectoryGenerator, DistanceSensor, Visualiser):
-            yield kind(board)
+            yield kind(bus)
     if simulated:
         yield (plant := Plant(host))
         if report:

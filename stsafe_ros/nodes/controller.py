@@ -3,16 +3,16 @@
 import time
 from dataclasses import replace
 
-from stsafe_ros.control.gains import Gains
-from stsafe_ros.nodes.board import INPUTS, Board, Fault, RobotNode
-from stsafe_ros.nodes.interlock import Interlock
-from stsafe_ros.nodes.node import ERROR, OK, WARN
-from stsafe_ros.nodes.options import ControllerOptions
-from stsafe_ros.nodes.output import Output
-from stsafe_ros.nodes.overrides import SETTINGS
-from stsafe_ros.nodes.process import execute
-from stsafe_ros.nodes.qos import LATCHED
-from stsafe_ros.nodes.topics import Notice
+from stsafe_ros.gains import Gains
+from stsafe_ros.ros.bus import INPUTS, Fault, RobotNode, SignalBus
+from stsafe_ros.ros.interlock import Interlock
+from stsafe_ros.ros.node import ERROR, OK, WARN
+from stsafe_ros.ros.options import ControllerOptions
+from stsafe_ros.ros.output import Output
+from stsafe_ros.ros.overrides import SETTINGS
+from stsafe_ros.ros.process import execute
+from stsafe_ros.ros.qos import LATCHED
+from stsafe_ros.ros.topics import Notice
 from stsafe_ros.scenario.build import make_controller
 from stsafe_ros.scenario.values import keys_of
 from stsafe_ros.signals import Command, Mode, Reason
@@ -26,16 +26,16 @@ STARTING = (Reason.NO_ODOMETRY, Reason.NO_SCAN, Reason.NO_REFERENCE, Reason.NO_M
 class Controller(RobotNode):
     """Steps as odometry arrives, and at the end of each control period in which none did."""
 
-    def __init__(self, board: Board | None = None) -> None:
-        super().__init__("controller", board)
-        board, robot = self.board, self.board.robot
-        self._law = make_controller(board.scenario, robot)
+    def __init__(self, bus: SignalBus | None = None) -> None:
+        super().__init__("controller", bus)
+        bus, robot = self.bus, self.bus.robot
+        self._law = make_controller(bus.scenario, robot)
         self._output = Output(self)
         self._reason = Notice(self, "reason")
-        self._send_command = board.sender(self, "command")
-        self._send_verdict = board.sender(self, "verdict")
-        self._send_fault = board.sender(self, "controller_fault")
-        self._send_gains = board.sender(self, "gains")
+        self._send_command = bus.sender(self, "command")
+        self._send_verdict = bus.sender(self, "verdict")
+        self._send_fault = bus.sender(self, "controller_fault")
+        self._send_gains = bus.sender(self, "gains")
         self._announced = time.monotonic()
         self._stepped = False
         self._may_skip = 2 / robot.control_rate <= LONGEST_GAP
@@ -49,9 +49,9 @@ class Controller(RobotNode):
         self._send_gains(robot.gains)
         self._send_fault(Fault(None))
         self._interlock = Interlock(self, self._step)
-        board.receive(self, "odom", self._on_odometry)
+        bus.receive(self, "odom", self._on_odometry)
         for name in (*INPUTS, "sensor_fault"):
-            board.receive(self, name)
+            bus.receive(self, name)
         self.create_timer(1 / robot.control_rate, self._on_period)
         for name in sorted(self.given.keys() & SETTINGS.keys()):
             self.get_logger().info(
@@ -78,7 +78,7 @@ class Controller(RobotNode):
             self._send_fault(Fault(fault))
         command = self._law.update(self.now(), self.inputs)
         self._output.send(command.left, command.right, command.v, command.omega)
-        last = self.board.verdict
+        last = self.bus.verdict
         if last is None or command.reason is not last.reason or command.mode is not last.mode:
             self._announce(command)
         self._send_command(command)
@@ -103,7 +103,7 @@ class Controller(RobotNode):
             return False
         return now < self._latch_due and any(
             each.qos_profile.durability == LATCHED.durability
-            for each in self.get_publishers_info_by_topic(self.board.topic("estop"))
+            for each in self.get_publishers_info_by_topic(self.bus.topic("estop"))
         )
 
     def _announce(self, command: Command) -> None:
@@ -118,15 +118,15 @@ class Controller(RobotNode):
 
     def _missing(self) -> list[str]:
         """The inputs that have never come, and that do not merely wait for an earlier one."""
-        board, inputs = self.board, self.inputs
-        scan = board.topic(board.robot.model.scan_topic)
+        bus, inputs = self.bus, self.inputs
+        scan = bus.topic(bus.robot.model.scan_topic)
         missing = []
         if self.simulated_time and not self.now():
             missing.append("/clock, which use_sim_time needs")
         if self._awaits_watchdog() and time.monotonic() > self._watchdog_due:
             missing.append("the watchdog's heartbeat")
         if inputs.odometry.latest is None:
-            missing.append(board.topic(board.robot.model.odom_topic))
+            missing.append(bus.topic(bus.robot.model.odom_topic))
             if not self.count_publishers(scan):
                 missing.append(scan)
         elif inputs.surroundings is None and inputs.fault is not Reason.NO_MAP_FRAME:
@@ -146,7 +146,7 @@ class Controller(RobotNode):
             f"missing: {', '.join(missing)}" if missing else None,
             log=time.monotonic() - self._announced > PATIENCE,
         )
-        verdict = self.board.verdict
+        verdict = self.bus.verdict
         if verdict is None:
             return WARN, "starting", {}
         mode, reason = verdict.mode.value, verdict.reason.value

@@ -4,12 +4,12 @@ from geometry_msgs.msg import PointStamped
 from sensor_msgs.msg import LaserScan
 
 from stsafe_ros.errors import InputError
-from stsafe_ros.nodes.board import Board, Fault, RobotNode
-from stsafe_ros.nodes.frames import NO_TF
-from stsafe_ros.nodes.messages import place, read_scan, to_time
-from stsafe_ros.nodes.node import OK
-from stsafe_ros.nodes.process import execute
-from stsafe_ros.nodes.qos import NEWEST, RELIABLE
+from stsafe_ros.ros.bus import Fault, RobotNode, SignalBus
+from stsafe_ros.ros.frames import NO_TF
+from stsafe_ros.ros.messages import place, read_scan, to_time
+from stsafe_ros.ros.node import OK
+from stsafe_ros.ros.process import execute
+from stsafe_ros.ros.qos import NEWEST, RELIABLE
 from stsafe_ros.scenario.build import make_sensor
 from stsafe_ros.scenario.schema import Fences
 from stsafe_ros.sensing.closest import closest_point
@@ -17,24 +17,24 @@ from stsafe_ros.signals import Mount, Reason, Surroundings
 
 
 class DistanceSensor(RobotNode):
-    def __init__(self, board: Board | None = None) -> None:
-        super().__init__("distance_sensor", board)
-        board = self.board
-        self._needs_map = board.scenario.frame == "map"
-        if self._needs_map and not board.frames.available:
+    def __init__(self, bus: SignalBus | None = None) -> None:
+        super().__init__("distance_sensor", bus)
+        bus = self.bus
+        self._needs_map = bus.scenario.frame == "map"
+        if self._needs_map and not bus.frames.available:
             raise InputError(f"`frame: map` is refused: {NO_TF}; use `frame: start` or `odom`")
-        self._sensor = make_sensor(board.scenario, board.robot)
+        self._sensor = make_sensor(bus.scenario, bus.robot)
         self._closest = self.create_publisher(PointStamped, "closest_point", RELIABLE)
-        self._send = board.sender(self, "surroundings")
-        self._send_fault = board.sender(self, "sensor_fault")
+        self._send = bus.sender(self, "surroundings")
+        self._send_fault = bus.sender(self, "sensor_fault")
         self._send_fault(Fault(Reason.NO_MAP_FRAME if self._needs_map else None))
         self._mount: Mount | None = None  # from TF
         self._mount_asked: tuple[object, ...] = ()
         self._scans = self._unusable = 0
-        board.frames.listen(self, moving=self._needs_map)
-        board.receive(self, "odom")
-        board.receive_fences(self, self._on_fences)
-        self.create_subscription(LaserScan, board.robot.model.scan_topic, self._on_scan, NEWEST)
+        bus.frames.listen(self, moving=self._needs_map)
+        bus.receive(self, "odom")
+        bus.receive_fences(self, self._on_fences)
+        self.create_subscription(LaserScan, bus.robot.model.scan_topic, self._on_scan, NEWEST)
 
     def _on_fences(self, fences: Fences) -> None:
         self._sensor.set_fences(fences)
@@ -54,7 +54,7 @@ class DistanceSensor(RobotNode):
             self._publish_closest(surroundings)
 
     def _find_mount(self, scan_frame: str) -> None:
-        frames = self.board.frames
+        frames = self.bus.frames
         question = frames.base, scan_frame, frames.fixed_revision
         if question == self._mount_asked or scan_frame.lstrip("/") == frames.base.lstrip("/"):
             return
@@ -66,7 +66,7 @@ class DistanceSensor(RobotNode):
             self.get_logger().info(f"lidar mount from TF: {_describe(mount)}")
 
     def _find_map(self) -> None:
-        frame = self.board.frames.in_odom("map")
+        frame = self.bus.frames.in_odom("map")
         if frame is not None:
             self._sensor.set_map_frame(frame)
             if self.inputs.surroundings is None:
@@ -78,7 +78,7 @@ class DistanceSensor(RobotNode):
         if closest is not None:
             message = PointStamped()
             message.header.stamp = to_time(surroundings.stamp)
-            message.header.frame_id = self.board.frames.odom
+            message.header.frame_id = self.bus.frames.odom
             place(message.point, closest)
             self._closest.publish(message)
 
@@ -88,7 +88,7 @@ class DistanceSensor(RobotNode):
             "scans": self._scans,
             "unused_scans": self._unusable,
             "scan_skew": self._sensor.skew,
-            "mount": _describe(self._mount or Mount(*self.board.robot.lidar.mount)),
+            "mount": _describe(self._mount or Mount(*self.bus.robot.lidar.mount)),
             "mount_from": "TF" if self._mount else "the scenario",
         }
         return OK, "running", values

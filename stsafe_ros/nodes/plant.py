@@ -6,14 +6,14 @@ from collections.abc import Iterator
 
 from rosgraph_msgs.msg import Clock
 
-from stsafe_ros.nodes.board import FleetNode
-from stsafe_ros.nodes.messages import to_time
-from stsafe_ros.nodes.node import OK, BaseNode
-from stsafe_ros.nodes.options import PlantOptions, ReportOptions
-from stsafe_ros.nodes.process import execute
-from stsafe_ros.nodes.qos import RELIABLE
 from stsafe_ros.nodes.reporter import SimulationReporter
-from stsafe_ros.nodes.simulated_base import SimulatedBase
+from stsafe_ros.ros.bus import FleetNode
+from stsafe_ros.ros.messages import to_time
+from stsafe_ros.ros.node import OK, BaseNode
+from stsafe_ros.ros.options import PlantOptions, ReportOptions
+from stsafe_ros.ros.process import execute
+from stsafe_ros.ros.qos import RELIABLE
+from stsafe_ros.ros.simulated_base import SimulatedBase
 from stsafe_ros.sim.simulation import Simulation, timing
 
 LEAST_TICK_RATE = 100.0  # Hz
@@ -26,10 +26,10 @@ class Plant(FleetNode):
     def __init__(self, host: FleetNode | None = None) -> None:
         super().__init__("plant", host)
         options = self.options(PlantOptions)
-        scenario = self.boards[0].scenario
+        scenario = self.buses[0].scenario
         self.simulation = Simulation(scenario)
         self.bases = [
-            SimulatedBase(self, each, self.simulation, self._catch_up) for each in self.boards
+            SimulatedBase(self, each, self.simulation, self._catch_up) for each in self.buses
         ]
         self._awaited = options.wait_for.replace(",", " ").split()
         self._start_at = math.inf if self._awaited else 0.0  # on the steady clock
@@ -69,7 +69,7 @@ class Plant(FleetNode):
             name
             for name in self._awaited
             if (name, self.get_namespace()) not in present
-            and not all((name, board.namespace) in present for board in self.boards)
+            and not all((name, bus.namespace) in present for bus in self.buses)
         ]
 
     def _catch_up(self) -> bool:

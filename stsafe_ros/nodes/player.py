@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING, Any
 from rosgraph_msgs.msg import Clock
 
 from stsafe_ros.errors import InputError
-from stsafe_ros.nodes.frames import NO_TF, TFMessage
-from stsafe_ros.nodes.messages import to_time, transform
-from stsafe_ros.nodes.node import OK, BaseNode
-from stsafe_ros.nodes.options import PlayerOptions
-from stsafe_ros.nodes.process import execute
-from stsafe_ros.nodes.qos import LATCHED_QUEUE, QUEUED, RELIABLE
+from stsafe_ros.ros.frames import NO_TF, TFMessage
+from stsafe_ros.ros.messages import to_time, transform
+from stsafe_ros.ros.node import OK, BaseNode
+from stsafe_ros.ros.options import PlayerOptions
+from stsafe_ros.ros.process import execute
+from stsafe_ros.ros.qos import LATCHED_QUEUE, QUEUED, RELIABLE
 from stsafe_ros.scenario.values import keys_of
 
 if TYPE_CHECKING:
-    from stsafe_ros.analysis.bag.survey import Survey
+    from stsafe_ros.bags.rosbag.survey import Survey
 
 INPUTS = ("scan", "odom", "estop", "plan", "goal_pose", "cmd_vel_in", "fence")
 TICK = 0.01  # s
@@ -31,8 +31,8 @@ class Player(BaseNode):
     """
 
     def __init__(self) -> None:
-        from stsafe_ros.analysis.bag.reader import Bag
-        from stsafe_ros.analysis.bag.survey import Overrides, survey
+        from stsafe_ros.bags.rosbag.reader import Bag
+        from stsafe_ros.bags.rosbag.survey import Overrides, survey
 
         super().__init__("player")
         self._options = options = self.options(PlayerOptions, live="paused")

@@ -10,38 +10,36 @@ from rclpy.serialization import serialize_message
 from sensor_msgs.msg import LaserScan
 from std_msgs.msg import Bool, Float64MultiArray, String
 
-from stsafe_ros.nodes.board import Board, FleetNode
-from stsafe_ros.nodes.frames import TFMessage
-from stsafe_ros.nodes.node import OK
-from stsafe_ros.nodes.options import RecorderOptions
-from stsafe_ros.nodes.process import execute
-from stsafe_ros.nodes.qos import LATCHED_QUEUE, LOSSY_QUEUE, QUEUED
-from stsafe_ros.nodes.topics import TwistListener, subscribe_to_orders
+from stsafe_ros.ros.bus import FleetNode, SignalBus
+from stsafe_ros.ros.frames import TFMessage
+from stsafe_ros.ros.node import OK
+from stsafe_ros.ros.options import RecorderOptions
+from stsafe_ros.ros.process import execute
+from stsafe_ros.ros.qos import LATCHED_QUEUE, LOSSY_QUEUE, QUEUED
+from stsafe_ros.ros.topics import TwistListener, subscribe_to_orders
 from stsafe_ros.scenario.dump import dump_scenario
 
 
 class Recorder(FleetNode):
     def __init__(self, host: FleetNode | None = None) -> None:
-        from stsafe_ros.analysis.bag.writer import FLUSH_PERIOD, BagWriter
+        from stsafe_ros.bags.rosbag.writer import FLUSH_PERIOD, BagWriter
 
         super().__init__("recorder", host)
-        boards = self.boards
+        buses = self.buses
         self._writer = BagWriter(self.options(RecorderOptions).bag or dated_name())
-        self._settings = {
-            board.topic("settings"): dump_scenario(board.scenario) for board in boards
-        }
+        self._settings = {bus.topic("settings"): dump_scenario(bus.scenario) for bus in buses}
         self._last_order: dict[str, Any] = {}
-        for board in boards:
-            self._follow(board)
+        for bus in buses:
+            self._follow(bus)
         if TFMessage is not None:
             for name, qos in (("tf", LOSSY_QUEUE), ("tf_static", LATCHED_QUEUE)):
-                for topic in {f"/{name}", *(board.topic(name) for board in boards)}:
+                for topic in {f"/{name}", *(bus.topic(name) for bus in buses)}:
                     self._record(TFMessage, topic, qos)
         self.every(FLUSH_PERIOD, self._writer.flush)
         self.get_logger().info(f"recording to {self._writer.path.resolve()}")
 
-    def _follow(self, board: Board) -> None:
-        model = board.robot.model
+    def _follow(self, bus: SignalBus) -> None:
+        model = bus.robot.model
         for kind, name, qos in (
             (Odometry, model.odom_topic, LOSSY_QUEUE),
             (LaserScan, model.scan_topic, LOSSY_QUEUE),
@@ -51,15 +49,15 @@ class Recorder(FleetNode):
             (PointStamped, "closest_point", QUEUED),
             *((String, name, LATCHED_QUEUE) for name in ("mode", "reason", "mission_status")),
         ):
-            self._record(kind, board.topic(name), qos)
+            self._record(kind, bus.topic(name), qos)
         for kind, name in ((Bool, "estop"), (String, "fence")):
-            topic = board.topic(name)
+            topic = bus.topic(name)
             subscribe_to_orders(self, kind, topic, partial(self._on_order, topic), kind is Bool)
-        self._record_twists(board.topic("cmd_vel_in"))
-        if board.robot.output == "voltage":
-            self._record(Float64MultiArray, board.topic(model.voltage_topic), QUEUED)
+        self._record_twists(bus.topic("cmd_vel_in"))
+        if bus.robot.output == "voltage":
+            self._record(Float64MultiArray, bus.topic(model.voltage_topic), QUEUED)
         else:
-            self._record_twists(board.topic(model.cmd_vel_topic))
+            self._record_twists(bus.topic(model.cmd_vel_topic))
 
     def _record(self, kind: Any, topic: str, qos: Any) -> None:
         write = partial(self._write, topic, _type_name(kind), latched=qos is LATCHED_QUEUE)

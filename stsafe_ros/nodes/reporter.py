@@ -10,14 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from stsafe_ros.analysis.results import Results, Source
 from stsafe_ros.geometry import wrap
-from stsafe_ros.missions.extrapolate import reference_at
-from stsafe_ros.nodes.board import Board, FleetNode
-from stsafe_ros.nodes.options import ReportOptions
-from stsafe_ros.nodes.process import execute
-from stsafe_ros.nodes.simulated_base import SimulatedBase
 from stsafe_ros.progress import Progress
+from stsafe_ros.reference import reference_at
+from stsafe_ros.report.results import Results, Source
+from stsafe_ros.ros.bus import FleetNode, SignalBus
+from stsafe_ros.ros.options import ReportOptions
+from stsafe_ros.ros.process import execute
+from stsafe_ros.ros.simulated_base import SimulatedBase
 from stsafe_ros.scenario.build import make_mission
 from stsafe_ros.sensing.closest import View
 from stsafe_ros.signals import Command, Mode, Reason, Status, Surroundings, Task
@@ -34,18 +34,18 @@ class Reporter(FleetNode, ABC):
 
     def __init__(self, source: Source, host: FleetNode | None) -> None:
         super().__init__("reporter", host)
-        boards = self.boards
-        scenario, options = boards[0].scenario, self.options(ReportOptions)
+        buses = self.buses
+        scenario, options = buses[0].scenario, self.options(ReportOptions)
         self._scratch = None if options.out else tempfile.TemporaryDirectory()
         self._results = Results(
             scenario, self._scratch.name if self._scratch else options.out, source
         )
         self._duration = options.duration or scenario.duration
-        self._finite = [board for board in boards if make_mission(board.robot).finite]
+        self._finite = [bus for bus in buses if make_mission(bus.robot).finite]
         self._progress: Progress | None = None  # from the start of the run
         self._last_busy = 0.0
-        for board in boards:
-            board.receive(self, "reference")
+        for bus in buses:
+            bus.receive(self, "reference")
         self.every(0.1, self._check_end)
 
     @abstractmethod
@@ -59,14 +59,10 @@ class Reporter(FleetNode, ABC):
     def _check_end(self) -> None:
         elapsed = self._elapsed()
         if elapsed:
-            self._progress = self._progress or Progress(
-                self.boards[0].scenario.name, self._duration
-            )
+            self._progress = self._progress or Progress(self.buses[0].scenario.name, self._duration)
             self._progress.update(elapsed)
-        ended = [
-            board for board in self._finite if _status(board) in (Status.ARRIVED, Status.FAILED)
-        ]
-        if len(ended) < len(self.boards):
+        ended = [bus for bus in self._finite if _status(bus) in (Status.ARRIVED, Status.FAILED)]
+        if len(ended) < len(self.buses):
             self._last_busy = elapsed
         self.done = elapsed >= min(self._duration, self._last_busy + SETTLING)
 
@@ -74,13 +70,13 @@ class Reporter(FleetNode, ABC):
         if self._progress:
             self._progress.__exit__()
         self._flush()
-        unstarted = [board for board in self.boards if board.inputs.reference is None]
-        unfinished = [board for board in self._finite if _status(board) is not Status.ARRIVED]
-        if len(unstarted) == len(self.boards) and not self.done:
+        unstarted = [bus for bus in self.buses if bus.inputs.reference is None]
+        unfinished = [bus for bus in self._finite if _status(bus) is not Status.ARRIVED]
+        if len(unstarted) == len(self.buses) and not self.done:
             return  # ended from outside before it began: earlier results stay
         summary = self._results.finish(
-            {board.robot.name: _status(board) for board in self.boards},
-            {board.robot.name for board in (*unstarted, *unfinished)},
+            {bus.robot.name: _status(bus) for bus in self.buses},
+            {bus.robot.name for bus in (*unstarted, *unfinished)},
         )
         self.exit_status = summary.exit_status
         if self._scratch:
@@ -98,15 +94,15 @@ class SimulationReporter(Reporter):
         self._simulation = simulation
         self._tracer = Tracer(simulation, self._results)
         self.every(2.0, self._flush)
-        for board, base in zip(self.boards, bases, strict=True):
-            board.receive(self, "verdict")
-            board.receive_fences(self, self._tracer.set_fences)
-            base.on_command = partial(self._add_row, board)
+        for bus, base in zip(self.buses, bases, strict=True):
+            bus.receive(self, "verdict")
+            bus.receive_fences(self, self._tracer.set_fences)
+            base.on_command = partial(self._add_row, bus)
 
-    def _add_row(self, board: Board) -> None:
-        verdict = board.verdict
+    def _add_row(self, bus: SignalBus) -> None:
+        verdict = bus.verdict
         mode, reason = (verdict.mode, verdict.reason) if verdict else (Mode.STOPPED, Reason.NO_MODE)
-        self._tracer.record(board.index, _target(board, board.now()), mode, reason)
+        self._tracer.record(bus.index, _target(bus, bus.now()), mode, reason)
 
     def _elapsed(self) -> float:
         return self._simulation.time
@@ -120,37 +116,37 @@ class RobotReporter(Reporter):
 
     def __init__(self, host: FleetNode | None = None) -> None:
         super().__init__("robot", host)
-        boards = self.boards
-        self._rows: dict[str, list[tuple[object, ...]]] = {board.robot.name: [] for board in boards}
+        buses = self.buses
+        self._rows: dict[str, list[tuple[object, ...]]] = {bus.robot.name: [] for bus in buses}
         self._made = time.monotonic()
         self._time = 0.0
         self._last_row: float | None = None
-        for board in boards:
-            board.receive(self, "odom")
-            board.receive(self, "surroundings", self._add_points)
-            board.receive(self, "command", partial(self._add_row, board))
+        for bus in buses:
+            bus.receive(self, "odom")
+            bus.receive(self, "surroundings", self._add_points)
+            bus.receive(self, "command", partial(self._add_row, bus))
 
     def _add_points(self, seen: Surroundings) -> None:
         solid = seen.points[: len(seen.points) - seen.fence_count]
         self._results.cloud.add(seen.frame.to_child(solid))
 
-    def _add_row(self, board: Board, command: Command) -> None:
-        now, seen = board.now(), board.inputs.surroundings
-        state = board.inputs.odometry.state(now)
+    def _add_row(self, bus: SignalBus, command: Command) -> None:
+        now, seen = bus.now(), bus.inputs.surroundings
+        state = bus.inputs.odometry.state(now)
         if state is None or seen is None:
             return
         if self._last_row is not None and 0 < now - self._last_row < 1:  # else the clock jumped
             self._time += now - self._last_row
         self._last_row = now
         view = View(seen, state.position, now)
-        distance, safe = math.inf, board.robot.safe_distance
+        distance, safe = math.inf, bus.robot.safe_distance
         if len(view.distances):
             nearest = view.distances.argmin()
             distance, safe = view.distances[nearest], view.safe[nearest]
         solid = view.distances[: len(view.distances) - seen.fence_count].min(initial=math.inf)
-        here, there = seen.frame.to_child(state.position), seen.frame.to_child(_target(board, now))
+        here, there = seen.frame.to_child(state.position), seen.frame.to_child(_target(bus, now))
         pose = here.real, here.imag, wrap(state.theta - seen.frame.theta), state.v, state.omega
-        rows = self._rows[board.robot.name]
+        rows = self._rows[bus.robot.name]
         rows.append(
             (self._time, *pose, there.real, there.imag, command.left, command.right,
              command.mode.value, distance, safe, solid, command.reason.value)
@@ -176,13 +172,13 @@ def _columns(rows: list[tuple[object, ...]]) -> list[Any]:
     ]
 
 
-def _status(board: Board) -> Status:
-    reference = board.inputs.reference
+def _status(bus: SignalBus) -> Status:
+    reference = bus.inputs.reference
     return Status.WAITING if reference is None else reference.status
 
 
-def _target(board: Board, now: float) -> complex:
-    reference = board.inputs.reference
+def _target(bus: SignalBus, now: float) -> complex:
+    reference = bus.inputs.reference
     if reference is None or reference.task in (Task.PATROL, Task.TELEOP):
         return NOWHERE
     return reference_at(reference, now).position

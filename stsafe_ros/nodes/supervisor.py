@@ -2,11 +2,11 @@
 
 import math
 
-from stsafe_ros.control.gains import Gains
-from stsafe_ros.nodes.board import Board, RobotNode
-from stsafe_ros.nodes.node import OK
-from stsafe_ros.nodes.process import execute
-from stsafe_ros.nodes.topics import Notice
+from stsafe_ros.gains import Gains
+from stsafe_ros.ros.bus import RobotNode, SignalBus
+from stsafe_ros.ros.node import OK
+from stsafe_ros.ros.process import execute
+from stsafe_ros.ros.topics import Notice
 from stsafe_ros.scenario.build import make_supervisor
 from stsafe_ros.signals import Mode
 from stsafe_ros.stack import PLAN_PERIOD
@@ -15,18 +15,18 @@ from stsafe_ros.stack import PLAN_PERIOD
 class Supervisor(RobotNode):
     """Decides on each reference, or by the clock if none comes, with the controller's gains."""
 
-    def __init__(self, board: Board | None = None) -> None:
-        super().__init__("supervisor", board)
-        board = self.board
-        self._machine = make_supervisor(board.scenario, board.robot)
+    def __init__(self, bus: SignalBus | None = None) -> None:
+        super().__init__("supervisor", bus)
+        bus = self.bus
+        self._machine = make_supervisor(bus.scenario, bus.robot)
         self._mode = Notice(self, "mode")
-        self._send = board.sender(self, "decision")
+        self._send = bus.sender(self, "decision")
         self._decided = -math.inf
-        board.receive(self, "reference", self._decide)
-        board.receive(self, "verdict", self._show_mode)
-        board.receive(self, "gains", self._on_gains)
+        bus.receive(self, "reference", self._decide)
+        bus.receive(self, "verdict", self._show_mode)
+        bus.receive(self, "gains", self._on_gains)
         for name in ("odom", "surroundings", "controller_fault", "sensor_fault"):
-            board.receive(self, name)
+            bus.receive(self, name)
         self.create_timer(PLAN_PERIOD, self._fill_in)
 
     def _on_gains(self, gains: Gains) -> None:
@@ -43,7 +43,7 @@ class Supervisor(RobotNode):
 
     def _show_mode(self, _: object) -> None:
         """The controller may stop for causes of its own, and then the mode says so."""
-        verdict = self.board.verdict
+        verdict = self.bus.verdict
         shown = verdict if verdict and verdict.mode is Mode.STOPPED else self.inputs.decision
         if shown is not None and self._mode.show(shown.mode.value):
             self.get_logger().info(f"mode: {shown.mode.value} ({shown.reason.value})")

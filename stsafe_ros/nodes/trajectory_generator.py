@@ -8,13 +8,13 @@ from nav_msgs.msg import Odometry, Path
 
 from stsafe_ros.errors import InputError
 from stsafe_ros.geometry import NO_POINTS, Points, Pose
-from stsafe_ros.nodes.board import Board, RobotNode
-from stsafe_ros.nodes.frames import NO_TF
-from stsafe_ros.nodes.messages import odometry_message, position
-from stsafe_ros.nodes.node import OK
-from stsafe_ros.nodes.process import execute
-from stsafe_ros.nodes.qos import NEWEST, RELIABLE
-from stsafe_ros.nodes.topics import Notice, TwistListener, speeds
+from stsafe_ros.ros.bus import RobotNode, SignalBus
+from stsafe_ros.ros.frames import NO_TF
+from stsafe_ros.ros.messages import odometry_message, position
+from stsafe_ros.ros.node import OK
+from stsafe_ros.ros.process import execute
+from stsafe_ros.ros.qos import NEWEST, RELIABLE
+from stsafe_ros.ros.topics import Notice, TwistListener, speeds
 from stsafe_ros.scenario.build import make_generator
 from stsafe_ros.scenario.schema import External, Fences, Teleop
 from stsafe_ros.signals import Reference, State, Status, Task
@@ -22,27 +22,27 @@ from stsafe_ros.stack import PLAN_PERIOD
 
 
 class TrajectoryGenerator(RobotNode):
-    def __init__(self, board: Board | None = None) -> None:
-        super().__init__("trajectory_generator", board)
-        board = self.board
-        self._generator = make_generator(board.scenario, board.robot)
-        self._fences = board.scenario.fence
+    def __init__(self, bus: SignalBus | None = None) -> None:
+        super().__init__("trajectory_generator", bus)
+        bus = self.bus
+        self._generator = make_generator(bus.scenario, bus.robot)
+        self._fences = bus.scenario.fence
         self._updated = 0.0
-        self._send = board.sender(self, "reference")
+        self._send = bus.sender(self, "reference")
         self._reference = self.create_publisher(Odometry, "reference", RELIABLE)
         self._status = Notice(self, "mission_status")
         self._status.show(Status.WAITING.value)
         self._plan: tuple[Points, str] | None = None  # and its frame, until it can be placed
-        board.receive(self, "odom")
-        board.receive(self, "decision")
-        board.receive(self, "surroundings", self._on_surroundings)
-        board.receive_fences(self, self._on_fences)
-        if isinstance(board.robot.mission, External):
-            board.frames.listen(self, moving=True)
+        bus.receive(self, "odom")
+        bus.receive(self, "decision")
+        bus.receive(self, "surroundings", self._on_surroundings)
+        bus.receive_fences(self, self._on_fences)
+        if isinstance(bus.robot.mission, External):
+            bus.frames.listen(self, moving=True)
             self.create_subscription(Path, "plan", self._on_plan, RELIABLE)
             self.create_subscription(PoseStamped, "goal_pose", self._on_goal, RELIABLE)
-        if isinstance(board.robot.mission, Teleop):
-            TwistListener(self, board.topic("cmd_vel_in"), self._on_teleop, NEWEST)
+        if isinstance(bus.robot.mission, Teleop):
+            TwistListener(self, bus.topic("cmd_vel_in"), self._on_teleop, NEWEST)
         self._timer = self.create_timer(PLAN_PERIOD, self._update)
 
     def _on_surroundings(self, _: object) -> None:
@@ -72,7 +72,7 @@ class TrajectoryGenerator(RobotNode):
     def _update(self) -> None:
         now = self.now()
         if self.simulated_time and now < self._updated:  # a bag looped, or a simulator was reset
-            self._generator = make_generator(self.board.scenario, self.board.robot)
+            self._generator = make_generator(self.bus.scenario, self.bus.robot)
             self._generator.set_fences(self._fences)
         self._updated = now
         if self._plan is not None and self.inputs.surroundings is not None:
@@ -99,8 +99,8 @@ class TrajectoryGenerator(RobotNode):
 
     def _placed(self, points: Points, frame: str, scenario_frame: Pose) -> Points:
         """In the scenario's frame, which is also what a message with no frame is taken to be in."""
-        frames = self.board.frames
-        if not (frame and len(points)) or frame.lstrip("/") == self.board.scenario.frame == "map":
+        frames = self.bus.frames
+        if not (frame and len(points)) or frame.lstrip("/") == self.bus.scenario.frame == "map":
             return points
         source = frames.in_odom(frame)
         if source is None:
@@ -113,7 +113,7 @@ class TrajectoryGenerator(RobotNode):
     def _publish(self, reference: Reference) -> None:
         if reference.task in (Task.TIMED, Task.UNTIMED):
             state = State(reference.position, reference.theta, reference.v, reference.omega)
-            frame = self.board.frames.odom
+            frame = self.bus.frames.odom
             self._reference.publish(odometry_message(reference.stamp, state, frame, "reference"))
 
     def health(self) -> tuple[bytes, str, dict[str, object]]:

@@ -11,13 +11,13 @@ from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
 from stsafe_ros.geometry import Grid, Points, Pose
-from stsafe_ros.missions.extrapolate import reference_at
-from stsafe_ros.nodes.board import Board, RobotNode
-from stsafe_ros.nodes.messages import place, quaternion
-from stsafe_ros.nodes.node import OK
-from stsafe_ros.nodes.options import SimOptions, VisualiserOptions
-from stsafe_ros.nodes.process import execute
-from stsafe_ros.nodes.qos import RELIABLE
+from stsafe_ros.reference import reference_at
+from stsafe_ros.ros.bus import RobotNode, SignalBus
+from stsafe_ros.ros.messages import place, quaternion
+from stsafe_ros.ros.node import OK
+from stsafe_ros.ros.options import SimOptions, VisualiserOptions
+from stsafe_ros.ros.process import execute
+from stsafe_ros.ros.qos import RELIABLE
 from stsafe_ros.scenario.build import make_mission
 from stsafe_ros.scenario.schema import Fences, World
 from stsafe_ros.signals import Mode, State, Surroundings, Task
@@ -38,17 +38,17 @@ MOST_POINTS = 2000  # in one marker
 
 
 class Visualiser(RobotNode):
-    def __init__(self, board: Board | None = None) -> None:
-        super().__init__("visualiser", board)
+    def __init__(self, bus: SignalBus | None = None) -> None:
+        super().__init__("visualiser", bus)
         self._rate = self.options(VisualiserOptions).marker_rate
         self._markers = self.create_publisher(MarkerArray, "markers", RELIABLE)
-        self._world = self.board.scenario.world if self.options(SimOptions).sim else World()
-        self._fences = self.board.scenario.fence
+        self._world = self.bus.scenario.world if self.options(SimOptions).sim else World()
+        self._fences = self.bus.scenario.fence
         self._scenery: list[Marker] = []
         self._trail: list[complex] = []
         self._frames_drawn = 0
         self._timer: Any = None
-        self.board.receive_fences(self, self._on_fences)
+        self.bus.receive_fences(self, self._on_fences)
 
     def _on_fences(self, fences: Fences) -> None:
         self._fences, self._scenery, self._frames_drawn = fences, [], 0
@@ -58,10 +58,10 @@ class Visualiser(RobotNode):
         watched = self._markers.get_subscription_count() > 0
         if watched and self._timer is None:
             for name in ("odom", "surroundings", "reference", "verdict"):
-                self.board.receive(self, name)
+                self.bus.receive(self, name)
             self._timer = self.every(1 / self._rate, self._draw)
         elif not watched and self._timer is not None:
-            self.board.release(self)
+            self.bus.release(self)
             self.destroy_timer(self._timer)
             self._timer, self._trail, self._frames_drawn = None, [], 0
         return OK, "drawing" if watched else "idle", {}
@@ -75,11 +75,11 @@ class Visualiser(RobotNode):
             markers += self._placed_scenery(surroundings.frame)
         self._frames_drawn += 1
         for marker in markers:
-            marker.header.frame_id, marker.id = self.board.frames.odom, self.board.index
+            marker.header.frame_id, marker.id = self.bus.frames.odom, self.bus.index
         self._markers.publish(MarkerArray(markers=markers))
 
     def _robot(self, state: State) -> Iterator[Marker]:
-        here, radius, verdict = state.position, self.board.robot.model.radius, self.board.verdict
+        here, radius, verdict = state.position, self.bus.robot.model.radius, self.bus.verdict
         colour = MODES[verdict.mode if verdict else Mode.STOPPED]
         body = [here, *(here + RING * cmath.rect(radius, state.theta))]
         yield _marker("robot", Marker.LINE_STRIP, body, colour, 0.02)
@@ -118,7 +118,7 @@ class Visualiser(RobotNode):
                 complex(x, y) + self._reach(complex(x, y), r) * RING for x, y, r in world.circles
             ]
             outlines = [*fences.keep_out, *([] if fences.keep_in is None else [fences.keep_in])]
-            route = _thinned(make_mission(self.board.robot).route())
+            route = _thinned(make_mission(self.bus.robot).route())
             self._scenery = [
                 _marker("route", Marker.LINE_STRIP, route, ROUTE),
                 _lines("world", [*solids, *map(_closed, world.polygons)], SOLID),
@@ -134,7 +134,7 @@ class Visualiser(RobotNode):
 
     def _reach(self, center: complex, radius: float) -> float:
         """The radius of a post's zone."""
-        robot = self.board.robot
+        robot = self.bus.robot
         own = [
             z.safe_distance for z in robot.safe_distance_zones if abs(center - z.center) <= z.radius
         ]

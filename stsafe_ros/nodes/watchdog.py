@@ -5,13 +5,13 @@ from typing import Any
 
 from std_msgs.msg import Bool
 
-from stsafe_ros.nodes.board import RobotNode
-from stsafe_ros.nodes.node import ERROR, OK
-from stsafe_ros.nodes.options import WatchdogOptions
-from stsafe_ros.nodes.output import Output
-from stsafe_ros.nodes.process import execute
-from stsafe_ros.nodes.qos import NEWEST
-from stsafe_ros.nodes.topics import speeds, subscribe_to_orders
+from stsafe_ros.ros.bus import RobotNode
+from stsafe_ros.ros.node import ERROR, OK
+from stsafe_ros.ros.options import WatchdogOptions
+from stsafe_ros.ros.output import Output
+from stsafe_ros.ros.process import execute
+from stsafe_ros.ros.qos import NEWEST
+from stsafe_ros.ros.topics import speeds, subscribe_to_orders
 
 HEARTBEAT_PERIOD = 0.05  # s
 ORPHAN_BEATS = 40  # of zeros, after the parent process has gone

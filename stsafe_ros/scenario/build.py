@@ -4,10 +4,8 @@ import math
 
 from stsafe_ros.control.controller import Controller
 from stsafe_ros.control.drive import Drive
-from stsafe_ros.control.paper import PaperController, PaperSupervisor
+from stsafe_ros.control.paper import PaperController
 from stsafe_ros.control.robust import RobustController
-from stsafe_ros.control.robust_supervisor import RobustSupervisor
-from stsafe_ros.control.supervisor import Supervisor
 from stsafe_ros.errors import InputError
 from stsafe_ros.missions.base import Mission
 from stsafe_ros.missions.curves import Circle, FigureEight
@@ -20,6 +18,9 @@ from stsafe_ros.scenario import schema
 from stsafe_ros.scenario.schema import Robot, Scenario
 from stsafe_ros.sensing.frames import Anchor
 from stsafe_ros.sensing.sensor import DistanceSensor
+from stsafe_ros.supervision.paper import PaperSupervisor
+from stsafe_ros.supervision.robust import RobustSupervisor
+from stsafe_ros.supervision.supervisor import Supervisor
 
 SENSE = {"ccw": 1, "cw": -1}
 

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from stsafe_ros.control.model import RobotModel
+from stsafe_ros.model import RobotModel
 from stsafe_ros.scenario.build import make_mission
 from stsafe_ros.scenario.fit import blind_radius
 from stsafe_ros.scenario.presets import PRESETS

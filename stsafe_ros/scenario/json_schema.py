@@ -4,8 +4,8 @@ import json
 from dataclasses import MISSING, is_dataclass
 from typing import Any, Literal, get_args, get_origin
 
-from stsafe_ros.control.gains import Gains
 from stsafe_ros.declare import Declaration
+from stsafe_ros.gains import Gains
 from stsafe_ros.geometry import Floats, Grid, Points, Pose
 from stsafe_ros.scenario.dump import to_plain
 from stsafe_ros.scenario.limits import MAX_ROBOTS

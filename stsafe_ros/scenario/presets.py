@@ -9,7 +9,7 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any
 
-from stsafe_ros.control.gains import PAPER_BORDERS, PAPER_OBSTACLES, ROBUST, Gains
+from stsafe_ros.gains import PAPER_BORDERS, PAPER_OBSTACLES, ROBUST, Gains
 from stsafe_ros.geometry import Pose
 from stsafe_ros.scenario.schema import (
     Fences,

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from stsafe_ros.control.gains import ROBUST, Gains
-from stsafe_ros.control.model import RobotModel
 from stsafe_ros.declare import required, setting
+from stsafe_ros.gains import ROBUST, Gains
 from stsafe_ros.geometry import Floats, Grid, Points, Pose
+from stsafe_ros.model import RobotModel
 from stsafe_ros.scenario.limits import MAX_DURATION
 from stsafe_ros.sensing.lidar import LidarModel
 

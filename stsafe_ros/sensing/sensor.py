@@ -8,6 +8,7 @@ import numpy as np
 
 from stsafe_ros.geometry import Floats, Points, Pose
 from stsafe_ros.inputs import Inputs
+from stsafe_ros.inputs.stamps import EARLY, LATE, Arrival, Stamps
 from stsafe_ros.sensing.bodies import Snapshot
 from stsafe_ros.sensing.fence import Fence, FenceSettings
 from stsafe_ros.sensing.fence_watch import FenceWatch
@@ -25,7 +26,6 @@ from stsafe_ros.sensing.scan import (
     patches,
     read_scan,
 )
-from stsafe_ros.sensing.stamps import EARLY, LATE, Arrival, Stamps
 from stsafe_ros.signals import Mount, Scan, State, Surroundings
 
 MOVER_MARGIN = 0.35  # s of a mover's travel added to its safe distance: it may turn unseen

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from stsafe_ros.geometry import Floats, Pose
+from stsafe_ros.rotations import rigid_transform
 from stsafe_ros.signals import Mount
 
 
@@ -27,7 +28,7 @@ class TransformTree:
         parent, child = parent.lstrip("/"), child.lstrip("/")
         usable = all(map(math.isfinite, (*translation, *rotation))) and any(rotation)
         if usable and parent and child and parent != child:
-            self._links[child] = parent, _matrix(translation, rotation)
+            self._links[child] = parent, rigid_transform(translation, rotation)
 
     def pose(self, parent: str, child: str) -> Pose | None:
         """Where `child` lies in `parent`, or None if no chain joins them."""
@@ -66,16 +67,3 @@ def same_frame(a: str, b: str) -> bool:
     """Whether two names differ by no more than a leading slash or a namespace prefix on one."""
     a, b = "/" + a.lstrip("/"), "/" + b.lstrip("/")
     return a.endswith(b) or b.endswith(a)
-
-
-def _matrix(translation: Sequence[float], rotation: Sequence[float]) -> Floats:
-    norm = math.hypot(*rotation)
-    x, y, z, w = (part / norm for part in rotation)
-    return np.array(
-        [
-            [1 - 2 * (y * y + z * z), 2 * (x * y - z * w), 2 * (x * z + y * w), translation[0]],
-            [2 * (x * y + z * w), 1 - 2 * (x * x + z * z), 2 * (y * z - x * w), translation[1]],
-            [2 * (x * z - y * w), 2 * (y * z + x * w), 1 - 2 * (x * x + y * y), translation[2]],
-            [0.0, 0.0, 0.0, 1.0],
-        ]
-    )

@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Protocol
 
 from stsafe_ros.geometry import Points
-from stsafe_ros.missions.extrapolate import reference_at
+from stsafe_ros.reference import reference_at
 from stsafe_ros.scenario.build import make_mission
 from stsafe_ros.signals import Command, Odometry, Scan, Status, Task
 from stsafe_ros.sim.simulation import Simulation, timing

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from support.driving import Bench, box, drive, path, waypoints
 
-from stsafe_ros.control.gains import ROBUST
+from stsafe_ros.gains import ROBUST
 from stsafe_ros.scenario.schema import Fences
 from stsafe_ros.signals import Mode, Reason
 

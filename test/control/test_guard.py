@@ -7,7 +7,7 @@ from support.driving import line, surroundings_of
 
 from stsafe_ros.control.drive import Drive
 from stsafe_ros.control.guard import GUARDED_SHARE, Guard
-from stsafe_ros.control.model import RobotModel
+from stsafe_ros.model import RobotModel
 from stsafe_ros.signals import State
 
 

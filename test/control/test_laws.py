@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 
 from stsafe_ros.control.drive import Drive, Predictor
-from stsafe_ros.control.gains import ROBUST
 from stsafe_ros.control.governor import Ramp, aligned_share, approach_limit
 from stsafe_ros.control.linearisation import lead_point
-from stsafe_ros.control.model import RobotModel
 from stsafe_ros.control.safety import SafetyLaw
 from stsafe_ros.control.tracking import Tracker
-from stsafe_ros.sensing.odometry import OdometryTracker
+from stsafe_ros.gains import ROBUST
+from stsafe_ros.inputs.odometry import OdometryTracker
+from stsafe_ros.model import RobotModel
 from stsafe_ros.signals import Decision, Mode, Odometry, Reason, State
 
 

@@ -7,11 +7,11 @@ import pytest
 from support.driving import surroundings_of, view_of
 
 from stsafe_ros.control.drive import Drive
-from stsafe_ros.control.gains import PAPER_BORDERS, PAPER_OBSTACLES
 from stsafe_ros.control.linearisation import inputs_for, lead_acceleration, lead_point
-from stsafe_ros.control.model import RobotModel
 from stsafe_ros.control.paper import PaperController, PaperSupervisor, safety_bound, tracking_bound
+from stsafe_ros.gains import PAPER_BORDERS, PAPER_OBSTACLES
 from stsafe_ros.inputs import Inputs
+from stsafe_ros.model import RobotModel
 from stsafe_ros.signals import Decision, Mode, Odometry, Reason, Reference, State, Status, Task
 
 A = B = 3.85

@@ -8,13 +8,13 @@ import numpy as np
 import pytest
 from support.driving import PRESETS, surroundings_of
 
-from stsafe_ros.control.model import RobotModel
 from stsafe_ros.geometry import Pose, wrap
 from stsafe_ros.missions.base import Situation
 from stsafe_ros.missions.curves import Circle, FigureEight
-from stsafe_ros.missions.extrapolate import reference_at
 from stsafe_ros.missions.polyline import Polyline
 from stsafe_ros.missions.untimed import UntimedRoute
+from stsafe_ros.model import RobotModel
+from stsafe_ros.reference import reference_at
 from stsafe_ros.scenario.presets import PRESETS as ROBOTS
 from stsafe_ros.sensing.fence import Fence
 from stsafe_ros.signals import State, Status

@@ -14,8 +14,8 @@ pytest.importorskip("rclpy", reason="needs ROS 2: rclpy is not installed")
 from std_msgs.msg import Bool
 from support.scripted_base import least
 
-from stsafe_ros.nodes.options import STACK
-from stsafe_ros.nodes.qos import LATCHED, QUEUED, SENSOR
+from stsafe_ros.ros.options import STACK
+from stsafe_ros.ros.qos import LATCHED, QUEUED, SENSOR
 from stsafe_ros.signals import Reason
 
 FAULTY_SCAN_CALLBACK = """

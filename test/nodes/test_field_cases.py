@@ -13,7 +13,7 @@ from geometry_msgs.msg import PointStamped, Twist, TwistStamped
 from std_msgs.msg import Float64MultiArray
 from support.scripted_base import ScriptedBase, ring
 
-from stsafe_ros.nodes.messages import position
+from stsafe_ros.ros.messages import position
 from stsafe_ros.signals import Reason, Scan
 
 STANDING = {"type": "external"}

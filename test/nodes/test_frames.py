@@ -8,10 +8,10 @@ from geometry_msgs.msg import PointStamped, PoseStamped
 from std_msgs.msg import Header
 from support.scripted_base import ring
 
-from stsafe_ros.nodes.frames import TFMessage
-from stsafe_ros.nodes.messages import place, position, transform
-from stsafe_ros.nodes.options import STACK
-from stsafe_ros.nodes.qos import LATCHED
+from stsafe_ros.ros.frames import TFMessage
+from stsafe_ros.ros.messages import place, position, transform
+from stsafe_ros.ros.options import STACK
+from stsafe_ros.ros.qos import LATCHED
 from stsafe_ros.signals import Mount, Reason
 
 needs_tf = pytest.mark.skipif(TFMessage is None, reason="needs tf2_msgs")

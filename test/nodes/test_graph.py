@@ -16,7 +16,7 @@ from std_msgs.msg import Float64MultiArray
 from support.scripted_base import least
 from visualization_msgs.msg import MarkerArray
 
-from stsafe_ros.nodes.options import STACK
+from stsafe_ros.ros.options import STACK
 from stsafe_ros.scenario.load import load_scenario
 from stsafe_ros.sim.runner import simulate_in_memory
 

@@ -10,8 +10,8 @@ from geometry_msgs.msg import PointStamped, PoseStamped, Twist, TwistStamped
 from nav_msgs.msg import Odometry, Path
 from std_msgs.msg import Header, String
 
-from stsafe_ros.nodes.messages import place, position
-from stsafe_ros.nodes.qos import LATCHED
+from stsafe_ros.ros.messages import place, position
+from stsafe_ros.ros.qos import LATCHED
 from stsafe_ros.signals import Reason
 
 

@@ -6,7 +6,7 @@ pytest.importorskip("rclpy", reason="needs ROS 2: rclpy is not installed")
 
 from rcl_interfaces.srv import DescribeParameters, GetParameters
 
-from stsafe_ros.nodes.options import STACK
+from stsafe_ros.ros.options import STACK
 from stsafe_ros.signals import Reason
 
 

@@ -3,8 +3,8 @@ from dataclasses import fields, is_dataclass, replace
 import numpy as np
 import pytest
 
-from stsafe_ros.control.gains import PAPER_BORDERS
 from stsafe_ros.errors import InputError
+from stsafe_ros.gains import PAPER_BORDERS
 from stsafe_ros.geometry import Grid, Pose
 from stsafe_ros.scenario.dump import dump_scenario, load_text
 from stsafe_ros.scenario.load import load_scenario, parse_scenario, shipped_names

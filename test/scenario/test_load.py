@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support.scenario_files import ONE_ROBOT, load, refusal
 
-from stsafe_ros.control.gains import PAPER_BORDERS, PAPER_OBSTACLES, ROBUST
 from stsafe_ros.errors import InputError
+from stsafe_ros.gains import PAPER_BORDERS, PAPER_OBSTACLES, ROBUST
 from stsafe_ros.scenario.dump import dump_scenario, load_text
 from stsafe_ros.scenario.load import load_scenario, parse_fences, parse_scenario
 from stsafe_ros.scenario.presets import PRESETS

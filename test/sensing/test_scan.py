@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from support.driving import scan_of
 
-from stsafe_ros.control.model import RobotModel
 from stsafe_ros.geometry import Pose
 from stsafe_ros.inputs import Inputs
+from stsafe_ros.model import RobotModel
 from stsafe_ros.sensing.closest import closest_point
 from stsafe_ros.sensing.frames import Anchor
 from stsafe_ros.sensing.lidar import LidarModel

@@ -23,8 +23,8 @@ from rclpy.parameter import Parameter  # noqa: E402
 from rclpy.signals import SignalHandlerOptions  # noqa: E402
 from std_msgs.msg import String  # noqa: E402
 
-from stsafe_ros.nodes.discovery import localhost_only  # noqa: E402
-from stsafe_ros.nodes.qos import LATCHED_QUEUE, LOSSY_QUEUE, QUEUED  # noqa: E402
+from stsafe_ros.ros.discovery import localhost_only  # noqa: E402
+from stsafe_ros.ros.qos import LATCHED_QUEUE, LOSSY_QUEUE, QUEUED  # noqa: E402
 
 ROOT = Path(__file__).parents[2]
 DOMAINS = [*range(60, 70), *range(80, 101)]  # the benchmarks use those between

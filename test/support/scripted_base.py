@@ -9,9 +9,9 @@ from nav_msgs.msg import Odometry
 from sensor_msgs.msg import LaserScan
 
 from stsafe_ros.geometry import along_arc
-from stsafe_ros.nodes.messages import odometry_message, scan_message
-from stsafe_ros.nodes.qos import QUEUED, SENSOR
-from stsafe_ros.nodes.topics import speeds
+from stsafe_ros.ros.messages import odometry_message, scan_message
+from stsafe_ros.ros.qos import QUEUED, SENSOR
+from stsafe_ros.ros.topics import speeds
 from stsafe_ros.signals import Scan, State
 
 

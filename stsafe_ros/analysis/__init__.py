@@ -1,1 +1,0 @@
-"""Bags, metrics and the report."""

@@ -1,0 +1,1 @@
+"""Rosbags: reading and writing them, and their analysis and replay."""

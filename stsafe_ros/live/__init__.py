@@ -1,0 +1,1 @@
+"""The subcommands' ways of running nodes in their own process, without `launch`."""

@@ -1,0 +1,1 @@
+"""The results of a run: its figures, its trace and its page."""

@@ -1,0 +1,158 @@
+"""The four files of a run: summary.json, trace.csv, report.html and path.svg."""
+
+import json
+import math
+import tempfile
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, Literal, NamedTuple, TextIO
+
+from stsafe_ros import __version__
+from stsafe_ros.errors import InputError
+from stsafe_ros.report import table
+from stsafe_ros.report.decimate import Cloud, Sketch
+from stsafe_ros.report.metrics import Metrics
+from stsafe_ros.report.page import render_page
+from stsafe_ros.report.picture import draw_picture
+from stsafe_ros.report.rows import Rows
+from stsafe_ros.report.wording import summary_text
+from stsafe_ros.scenario.schema import Robot, Scenario
+from stsafe_ros.signals import Status
+from stsafe_ros.sim.trace import Trace
+
+FORMAT_VERSION = 1  # of summary.json; it rises when a key changes its meaning or goes
+Source = Literal["sim", "run", "robot", "analyze", "replay"]
+
+
+class Summary(NamedTuple):
+    data: dict[str, Any]  # as in summary.json
+    text: str  # a few lines for the terminal
+    exit_status: int  # 1 for contact or a finite mission not completed, else 0
+
+
+class Results:
+    """A sink for a run's trace, whose memory does not grow with the run. End it with `finish`.
+
+    `source` is `sim` for the lockstep simulation, `run` for live nodes on the simulated plant and
+    `robot` for live nodes on anything else; only the first two show the scenario's world. Until
+    `finish`, callers may add sentences to `notes` and scan returns to `cloud`, and keys to the
+    summary through `about` and, by robot, `details`. Earlier results in `out` stay until the
+    first rows come.
+    """
+
+    def __init__(
+        self, scenario: Scenario, out: Path | str, source: Source = "sim", known_robot: bool = True
+    ) -> None:
+        self.out = Path(out)
+        self.notes = list(scenario.notes)
+        self.cloud = Cloud()
+        self.about: dict[str, Any] = {}
+        self.details: dict[str, dict[str, Any]] = {robot.name: {} for robot in scenario.robots}
+        self._scenario, self._source, self._known_robot = scenario, source, known_robot
+        self._metrics = {r.name: Metrics(r.model if known_robot else None) for r in scenario.robots}
+        self._sketches = {robot.name: Sketch(len(scenario.robots)) for robot in scenario.robots}
+        self._trace: TextIO | None = None
+        with self._writing():
+            self.out.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=self.out).close()
+
+    def __call__(self, traces: Sequence[Trace]) -> None:
+        """Take the next stretch of the run."""
+        names = Trace._fields[1:]
+        self.add({trace.robot: dict(zip(names, trace[1:], strict=True)) for trace in traces})
+
+    def add(self, stretch: Mapping[str, Rows]) -> None:
+        """Likewise, by robot, with the columns of a Trace and always the same further ones."""
+        stretch = {robot: rows for robot, rows in stretch.items() if len(rows["t"])}
+        if not stretch:
+            return
+        with self._writing():
+            self._trace = self._trace or self._start(next(iter(stretch.values())))
+            table.write_rows(self._trace, stretch)
+            self._trace.flush()
+        for robot, rows in stretch.items():
+            self._metrics[robot].add(rows)
+            self._sketches[robot].add(rows)
+
+    def finish(self, statuses: Mapping[str, Status], incomplete: Collection[str] = ()) -> Summary:
+        """Write the rest. `incomplete` names the robots that did not end a finite mission."""
+        data = _strict(self._summary(statuses, incomplete))
+        picture = draw_picture(self._scenario, data, self._sketches, self.cloud)
+        page = render_page(self._scenario, data, self._sketches, picture)
+        text = json.dumps(data, indent=2, allow_nan=False) + "\n"
+        files = {"summary.json": text, "path.svg": picture.svg, "report.html": page}
+        with self._writing():
+            (self._trace or self._start(Trace._fields[1:])).close()
+            for name, content in files.items():
+                (self.out / name).write_text(content, encoding="utf-8", errors="replace")
+        return Summary(data, summary_text(data, self.out / "report.html"), data["exit_status"])
+
+    def _start(self, columns: Collection[str]) -> TextIO:
+        for stale in ("summary.json", "path.svg", "report.html"):
+            (self.out / stale).unlink(missing_ok=True)
+        file = (self.out / "trace.csv").open("w", encoding="utf-8", errors="replace", newline="")
+        table.write_header(file, columns)
+        return file
+
+    def _summary(self, statuses: Mapping[str, Status], incomplete: Collection[str]) -> Any:
+        scenario = self._scenario
+        robots = {
+            robot.name: self._robot_summary(robot, statuses.get(robot.name), incomplete)
+            for robot in scenario.robots
+        }
+        contact = any(robot["contact"] for robot in robots.values())
+        return {
+            "format_version": FORMAT_VERSION,
+            "stsafe_ros": __version__,
+            "source": self._source,
+            "name": scenario.name,
+            "profile": scenario.profile,
+            "seed": scenario.seed,
+            "duration": max(robot["duration"] for robot in robots.values()),
+            "contact": contact if self._known_robot else None,
+            "exit_status": int(contact or bool(incomplete)),
+            "notes": list(dict.fromkeys(self.notes)),
+            **self.about,
+            "robots": robots,
+        }
+
+    def _robot_summary(
+        self, robot: Robot, status: Status | None, incomplete: Collection[str]
+    ) -> dict[str, Any]:
+        figures = self._metrics[robot.name].summary()
+        return {
+            "outcome": _outcome(figures["contact"], status, robot.name in incomplete),
+            "status": status and status.value,
+            "radius": robot.model.radius if self._known_robot else None,
+            "safe_distance": robot.safe_distance,
+            **figures,
+            **self.details[robot.name],
+        }
+
+    @contextmanager
+    def _writing(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            cause = "it is a file" if self.out.is_file() else error.strerror
+            raise InputError(f"cannot write the results to {self.out}: {cause}") from None
+
+
+def _outcome(contact: bool | None, status: Status | None, incomplete: bool) -> str:
+    if contact:
+        return "contact"
+    if status in (Status.ARRIVED, Status.FAILED):
+        return str(status.value)
+    return "incomplete" if incomplete else "ended"
+
+
+def _strict(value: Any) -> Any:
+    """The same data with None for each number that JSON cannot hold."""
+    if isinstance(value, dict):
+        return {key: _strict(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_strict(item) for item in value]
+    if isinstance(value, float):
+        return round(float(value), 9) if math.isfinite(value) else None
+    return value

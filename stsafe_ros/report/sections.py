@@ -1,0 +1,113 @@
+"""The parts of the report that are words and tables."""
+
+from collections.abc import Iterable, Sequence
+
+from stsafe_ros.report.svg import tag, text
+from stsafe_ros.report.wording import Data, facts
+
+MAX_ROWS = 6000  # in the tables of all the robots together
+
+
+def notes(summary: Data) -> str:
+    items = "".join(tag("li", text(note)) for note in summary["notes"])
+    return tag("section", tag("ul", items), id="notes") if items else ""
+
+
+def cards(robot: Data) -> str:
+    return "".join(
+        tag(
+            "div",
+            tag("span", text(fact.label))
+            + tag("strong", text(fact.value))
+            + tag("small", text(fact.detail)),
+            class_="card alarming" if fact.alarming else "card",
+        )
+        for fact in facts(robot)
+    )
+
+
+def tables(robot: Data, robots: int) -> str:
+    limit = MAX_ROWS // (3 * robots)
+    replay = robot.get("replay")
+    if not replay:
+        return _modes("Mode changes", robot["modes"], limit) + _sensors(robot.get("sensors"))
+    return (
+        _spans(replay, limit)
+        + _modes("Mode changes in the replay", robot["modes"], limit)
+        + _modes("Mode changes as recorded", replay["recorded_modes"], limit)
+        + _sensors(robot["sensors"])
+    )
+
+
+def contents(summary: Data) -> str:
+    topics = summary.get("bag", {}).get("topics", [])
+    rows = [_row([t["name"], t["type"], t["messages"], t["used_as"] or ""]) for t in topics]
+    return _table("Topics in the bag", ["Topic", "Type", "Messages", "Used as"], rows)
+
+
+def _modes(title: str, modes: Data | None, limit: int) -> str:
+    if not modes:
+        return ""
+    changes = modes["changes"]
+    rows = [_timed_row(each["t"], [each["mode"], each["reason"]]) for each in changes[:limit]]
+    more = len(changes) - len(rows) + modes["changes_not_listed"]
+    return _table(title, ["Time", "Mode", "Reason"], rows, more)
+
+
+def _spans(replay: Data, limit: int) -> str:
+    spans = replay["spans"]
+    rows = [
+        _timed_row(span["t"], [f"{span['end']:.2f} s", span["mode"], span["reason"]])
+        for span in spans[:limit]
+    ]
+    filtering = replay["kind"] == "filter"
+    title = (
+        "Where the stack would have stepped in"
+        if filtering
+        else f"Where the {replay['kind']} differ"
+    )
+    more = len(spans) - len(rows) + replay["spans_not_listed"]
+    return _table(title, ["From", "To", "Mode", "Reason"], rows, more)
+
+
+def _sensors(sensors: Data | None) -> str:
+    rows = [
+        _row(
+            [
+                health["topic"],
+                _figure(health["rate"], "{:.1f} Hz"),
+                _figure(health["longest_gap"], "{:.2f} s"),
+                health["gaps"],
+                _figure(health["invalid_share"], "{:.1%}"),
+                _figure(health["clock_skew"], "{:,.3f} s"),
+                health["stamps_out_of_order"],
+            ]
+        )
+        for health in (sensors or {}).values()
+    ]
+    head = ["Topic", "Rate", "Longest gap", "Gaps", "Invalid", "Clock skew", "Out of order"]
+    return _table("Sensor health", head, rows)
+
+
+def _figure(value: float | None, form: str) -> str:
+    return "–" if value is None else form.format(value)
+
+
+def _row(cells: Iterable[object]) -> str:
+    return tag("tr", _cells(cells))
+
+
+def _timed_row(t: float, cells: Iterable[object]) -> str:
+    return tag("tr", tag("td", tag("button", f"{t:.2f} s", data_t=str(t))) + _cells(cells))
+
+
+def _cells(cells: Iterable[object], name: str = "td") -> str:
+    return "".join(tag(name, text(cell)) for cell in cells)
+
+
+def _table(title: str, head: Sequence[str], rows: Sequence[str], more: int = 0) -> str:
+    if not rows:
+        return ""
+    table = tag("table", tag("thead", tag("tr", _cells(head, "th"))) + tag("tbody", "".join(rows)))
+    rest = tag("p", f"{more} more are in trace.csv.") if more else ""
+    return tag("section", tag("h2", title) + tag("div", table, class_="scroll") + rest)

@@ -1,0 +1,43 @@
+"""trace.csv."""
+
+from collections.abc import Iterable, Mapping
+from functools import lru_cache
+from typing import TextIO
+
+import numpy as np
+
+from stsafe_ros.report.rows import Rows
+
+
+def write_header(file: TextIO, columns: Iterable[str]) -> None:
+    file.write(",".join(["t", "robot", *(name for name in columns if name != "t")]) + "\n")
+
+
+def write_rows(file: TextIO, stretch: Mapping[str, Rows]) -> None:
+    """Append the rows of these robots, merged by time. Numbers get six decimals."""
+    lines = [line for robot, rows in stretch.items() for line in _lines(robot, rows)]
+    if len(stretch) > 1:
+        order = np.argsort(np.concatenate([rows["t"] for rows in stretch.values()]), kind="stable")
+        lines = [lines[index] for index in order.tolist()]
+    file.write("".join(lines))
+
+
+def _lines(robot: str, rows: Rows) -> list[str]:
+    formats, columns = ["%.6f", cell(robot).replace("%", "%%")], [rows["t"].tolist()]
+    for name, column in rows.items():
+        if name != "t":
+            formats.append({"O": "%s", "b": "%d"}.get(column.dtype.kind, "%.6f"))
+            columns.append(
+                map(cell, column.tolist()) if column.dtype == object else column.tolist()
+            )
+    return list(map((",".join(formats) + "\n").__mod__, zip(*columns, strict=True)))
+
+
+@lru_cache(maxsize=256)
+def cell(text: str) -> str:
+    """Text as a CSV field that no spreadsheet takes for a formula."""
+    if text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r")):
+        text = "'" + text
+    if any(character in text for character in ',;"\t\r\n'):
+        return '"' + text.replace('"', '""') + '"'
+    return text

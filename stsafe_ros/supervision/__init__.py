@@ -1,0 +1,1 @@
+"""The supervisor's part: which mode the robot is in, and which way it goes."""
