@@ -35,6 +35,9 @@ class Gains:
     timeout: float = setting(
         0.44, "Age at which an input is stale and the robot stops.", "s", at_least=0.15, at_most=5
     )
+    patience: float = setting(
+        60.0, "`robust` only: how long a way that someone blocks is waited for.", "s", at_least=0
+    )
 
 
 ROBUST = Gains()

@@ -13,6 +13,7 @@ Floats = NDArray[np.float64]
 Located = TypeVar("Located", complex, Points)
 
 NO_POINTS: Points = np.empty(0, complex)
+NO_FLOATS: Floats = np.empty(0)
 
 
 def wrap(angle: float) -> float:

@@ -1,7 +1,7 @@
 """The robot as the controller believes it to be."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 
 from stsafe_ros.declare import setting
 
@@ -25,6 +25,8 @@ class RobotModel:
         0.1, "Time constant of the base's own speed loop, for `cmd_vel`.", "s", above=0, at_most=2
     )
     speed_delay: float = setting(0.05, "From `cmd_vel` to its effect.", "s", at_least=0, at_most=1)
+    _: KW_ONLY
+    reverses: bool = setting(True, "Whether the base can be counted on to drive backwards.")
 
     @property
     def top_wheel_speed(self) -> float:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from stsafe_ros.geometry import NO_POINTS, Floats, Points, Pose
+from stsafe_ros.geometry import NO_FLOATS, NO_POINTS, Floats, Points, Pose
 
 ROUTE_SPACING = 0.1  # m between the points of `Reference.ahead`
 
@@ -54,6 +54,10 @@ class Reason(str, Enum):
     NOT_FINITE = "the control law gave a non-finite value"
     ARRIVED = "arrived"
     UNREACHABLE = "the goal is unreachable"
+    STALLED = "commands bring no motion: the wheels are held, or the base is not listening"
+    WAITING_FOR_WAY = "every way is blocked: waiting for one to clear"
+    GIVING_WAY = "giving way to something that moves"
+    HELD_BACK = "the driver's command would enter a safety zone"
 
 
 class Status(str, Enum):
@@ -94,6 +98,8 @@ class Scan(NamedTuple):
     range_min: float
     range_max: float
     ranges: NDArray[np.float32]
+    time_increment: float = 0.0  # s between beams; with both of these 0 the scan is instant
+    scan_time: float = 0.0  # s between scans
 
 
 class Mount(NamedTuple):
@@ -128,6 +134,13 @@ class Surroundings(NamedTuple):
     sight: float = 2.0  # how far from the robot the points are complete
     blind_heading: float = 0.0  # the middle of the sector that the lidar did not cover
     blind_width: float = 0.0
+    remembered: Points = NO_POINTS  # all that is known to stand, near or far, in `memory_frame`
+    remembered_safe_distances: Floats = NO_FLOATS
+    memory_frame: Pose = Pose()  # the floor's frame in the odometry frame
+    movers: Points = NO_POINTS  # the centre of each moving body at `stamp`
+    mover_velocities: Points = NO_POINTS
+    mover_radii: Floats = NO_FLOATS
+    fault: Reason | None = None  # why the sensing cannot be trusted
 
 
 class Reference(NamedTuple):
@@ -166,6 +179,7 @@ class Decision(NamedTuple):
     speed: float = 0.0  # to drive at; negative in reverse
     target: complex | None = None  # a place to drive to instead of the reference
     enclosed: bool = False  # a whole lap has shown the reference to be out of reach
+    path: Points = NO_POINTS  # the way chosen round what blocks the reference
 
 
 class Command(NamedTuple):

@@ -52,6 +52,7 @@ class Waypoints:
     speed: float = setting(0.2, "Cruising speed of an untimed route.", "m/s", above=0)
     loop: bool = setting(False, "Go back to the first point and start again, for ever.")
     tolerance: float = setting(0.05, "How near the last point counts as arrived.", "m", above=0)
+    heading: float | None = setting(None, "Which way to face at the last point.", "rad")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,6 +74,13 @@ class External:
 @dataclass(frozen=True, kw_only=True)
 class Teleop:
     """Filter `cmd_vel_in`."""
+
+    timeout: float = setting(
+        0.35, "How long a command holds when no other follows.", "s", above=0, at_most=2
+    )
+    when_blocked: Literal["slide", "stop"] = setting(
+        "slide", "At a safety zone: slide along it, or stop and never steer."
+    )
 
 
 Mission = Circle | FigureEight | Waypoints | Patrol | External | Teleop

@@ -1,7 +1,7 @@
 """The lidar as the stack believes it to be."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
 from stsafe_ros.declare import setting
@@ -23,4 +23,11 @@ class LidarModel:
     no_return: Literal["inf", "nan", "zero"] = setting("inf", "The driver's value for no return.")
     stamp_lag: float = setting(
         0.0, "How much older the ranges are than their stamp.", "s", at_least=0, at_most=1
+    )
+    _: KW_ONLY
+    beam_order: Literal["unknown", "first_to_last", "last_to_first"] = setting(
+        "unknown", "The order in which a scan's ranges are measured. If unknown, it is learnt."
+    )
+    stamped_at: Literal["unknown", "start", "end"] = setting(
+        "unknown", "The moment of the sweep that the stamp gives. If unknown, it is learnt."
     )
