@@ -1,4 +1,7 @@
-"""The worlds behind the published figures, as scenario mappings. All use field sensing."""
+"""The worlds behind the published figures, as scenario mappings.
+
+All have field sensing, unless they say otherwise. `on_sensing` puts any of them on real sensing.
+"""
 
 import cmath
 import csv
@@ -24,6 +27,11 @@ def chain(*points):
 
 def to_goal(goal, speed, **more):
     return {"type": "waypoints", "points": [list(goal)], "speed": speed, **more}
+
+
+def on_sensing(mapping, sensing="real"):
+    """The same world, with every robot on that sensing."""
+    return mapping | {"robots": [robot | {"sensing": sensing} for robot in mapping["robots"]]}
 
 
 def unit_circle(speed):

@@ -19,9 +19,14 @@ def blind_radius(robot: Robot) -> float:
 def fit_to_robots(scenario: Scenario) -> Scenario:
     """Slow the whole scene and widen safe distances as the robots need, and note each change."""
     notes = list(scenario.notes)
+    if any(robot.sensing == "real" for robot in scenario.robots):
+        notes.append("A simulation has real sensing: the lidar sweeps and the odometry drifts.")
     pace = min(_pace(robot) for robot in scenario.robots)
     robots = tuple(_widen(_slow(robot, pace, notes), notes) for robot in scenario.robots)
-    movers = tuple(replace(mover, speed=mover.speed * pace) for mover in scenario.world.movers)
+    movers = tuple(
+        replace(mover, speed=mover.speed * pace, wait=mover.wait / pace)
+        for mover in scenario.world.movers
+    )
     duration = float(math.ceil(scenario.duration / pace))
     if pace < 1:
         slowed = ", and movers slowed alike" if movers else ""

@@ -33,7 +33,7 @@ def load_scenario(
 ) -> Scenario:
     """A shipped scenario or a file. `profile`, `seed` and the preset `robot` replace its own.
 
-    A shipped scenario is fitted to the robot, and its `notes` say how.
+    A shipped scenario is fitted to the robot, on real sensing for a real base. `notes` say how.
     """
     shipped = name_or_path in shipped_names()
     path = SHIPPED / f"{name_or_path}.yaml" if shipped else Path(os.path.expanduser(name_or_path))
@@ -41,7 +41,11 @@ def load_scenario(
         near = nearest(path.stem, shipped_names())
         fix = f"did you mean `{near}`?" if near else f"those are {', '.join(shipped_names())}"
         raise InputError(f"{name_or_path}: neither a file nor a shipped scenario; {fix}")
-    scenario = read_scenario(read_document(path), path.stem, profile, seed, robot)
+    document = read_document(path)
+    if shipped and robot is not None and read_choice(Entry(robot, "robot"), PRESETS) != "paper":
+        for each in document.value["robots"]:
+            each["sensing"] = "real"
+    scenario = read_scenario(document, path.stem, profile, seed, robot)
     return fit_to_robots(scenario) if shipped else scenario
 
 

@@ -6,7 +6,7 @@ are chosen so that the top wheel speed is the base's. `stsafe identify` measures
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from stsafe_ros.gains import PAPER_BORDERS, PAPER_OBSTACLES, ROBUST, Gains
@@ -19,6 +19,7 @@ from stsafe_ros.scenario.schema import (
     OdometrySource,
     Output,
     Patrol,
+    PlantError,
     Teleop,
 )
 
@@ -31,6 +32,30 @@ class Preset:
     lidar: Lidar
     odometry: OdometrySource
     output: Output
+    edge_points: float = 0.18  # the lidar's, on real sensing; counted in bags, as an upper bound
+    plant: PlantError = field(default_factory=PlantError)
+
+    def on_real_sensing(self) -> "Preset":
+        """The defaults that `sensing: real` gives."""
+        lidar = replace(
+            self.lidar,
+            sweep=True,
+            noise_grows=True,
+            edge_points=self.edge_points,
+            dropout=0.05,
+            latency=0.02,
+            jitter=0.03,
+        )
+        odometry = replace(
+            self.odometry,
+            speed_noise=0.004,
+            turn_noise=0.03,
+            wheel_error=0.001,
+            separation_error=0.015,
+            jitter=0.03,
+        )
+        plant = PlantError(lag_scale=1.6, delay_scale=1.6)
+        return replace(self, lidar=lidar, odometry=odometry, plant=plant)
 
 
 def _base(preset: str, top_wheel_speed: float, **known: Any) -> Model:
@@ -39,9 +64,26 @@ def _base(preset: str, top_wheel_speed: float, **known: Any) -> Model:
     return Model(preset=preset, a=a, b=a * top_wheel_speed / volts, max_voltage=volts, **known)
 
 
+# Both lidars turn clockwise, so the last beam of a scan is the oldest.
 # TurtleBot3s come with three lidars. The LDS-02 has the widest blind zone, and declares 0 to 100 m.
-_LDS_02 = Lidar(range_min=0.16, range_max=8.0, beams=250, rate=5.0, no_return="nan")
-_RPLIDAR_A1 = Lidar(range_min=0.15, range_max=12.0, beams=1080, rate=8.0, no_return="inf")
+_LDS_02 = Lidar(
+    range_min=0.16,
+    range_max=8.0,
+    beams=250,
+    rate=5.0,
+    no_return="nan",
+    beam_order="last_to_first",
+    stamped_at="end",
+)
+_RPLIDAR_A1 = Lidar(
+    range_min=0.15,
+    range_max=12.0,
+    beams=1080,
+    rate=8.0,
+    no_return="inf",
+    beam_order="last_to_first",
+    stamped_at="start",
+)
 
 PRESETS = {
     "paper": Preset(Model(), Lidar(), OdometrySource(), "voltage"),
@@ -88,10 +130,12 @@ PRESETS = {
             max_acceleration=0.9,
             max_turn_acceleration=7.725,
             command_timeout=0.5,
+            reverses=False,
         ),
         replace(_RPLIDAR_A1, mount=Pose(-0.040, 0.0, math.pi / 2)),
         OdometrySource(rate=20.0),
         "auto",
+        edge_points=0.03,
     ),
     "kobuki": Preset(
         _base(
@@ -109,6 +153,7 @@ PRESETS = {
         _RPLIDAR_A1,  # assumed, at the centre: a Kobuki comes with no lidar
         OdometrySource(rate=50.0),
         "twist",
+        edge_points=0.03,
     ),
 }
 

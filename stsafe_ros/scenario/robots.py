@@ -14,9 +14,16 @@ from stsafe_ros.scenario.schema import (
     Mission,
     Model,
     Robot,
+    Sensing,
     Waypoints,
 )
-from stsafe_ros.scenario.values import keys_of, read_block, read_choice, refuse_unknown_keys
+from stsafe_ros.scenario.values import (
+    keys_of,
+    read_block,
+    read_choice,
+    read_value,
+    refuse_unknown_keys,
+)
 
 _TOPIC = re.compile(r"/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", re.ASCII)
 
@@ -51,12 +58,15 @@ def _read_robot(
     if objection := profile_objection(profile, mission):
         raise entry.child("mission").error(objection)
     model = _read_model(entry.child("model"), preset, notes)
-    defaults = PRESETS[model.preset]
+    defaults, sensing = PRESETS[model.preset], entry.child("sensing")
+    if sensing.value is not None and read_value(Sensing, sensing) == "real":
+        defaults = defaults.on_real_sensing()
     base = Robot(
         mission=mission,
         name=name,
         output=defaults.output,
         odometry=defaults.odometry,
+        plant=defaults.plant,
         gains=profile_gains(profile, mission, fence),
     )
     lidar = _read_lidar(entry.child("lidar"), defaults.lidar)

@@ -19,6 +19,7 @@ ROUTE_FILE = "A CSV file with the columns x, y and perhaps time, in place of `po
 Direction = Literal["ccw", "cw"]
 Output = Literal["voltage", "twist", "twist_stamped", "auto"]
 Profile = Literal["robust", "paper"]
+Sensing = Literal["field", "real"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -134,6 +135,28 @@ class Lidar(LidarModel):
     dropout: float = setting(0.0, "Simulated: share of returns lost.", at_least=0, at_most=1)
     speckle: float = setting(0.0, "Simulated: share of false returns.", at_least=0, at_most=1)
     ideal: bool = setting(False, "Exact distances and state at every step: `lidar: ideal`.")
+    sweep: bool = setting(False, "Simulated: each beam is cast at its own moment.")
+    noise_grows: bool = setting(False, "Simulated: `noise` is that at 1 m, and grows with range.")
+    edge_points: float = setting(
+        0.0, "Simulated: share of edges with a return in mid-air.", at_least=0, at_most=1
+    )
+    jitter: float = setting(
+        0.0,
+        "Simulated: a scan is up to this much later than `latency`.",
+        "s",
+        at_least=0,
+        at_most=1,
+    )
+    sunlight: int = setting(
+        0, "Simulated: islands of two false returns in each scan.", at_least=0, at_most=100
+    )
+    true_mount: Pose | None = setting(None, "Simulated: the mount, if not `mount`.", "m, m, rad")
+    true_beam_order: Literal["first_to_last", "last_to_first"] | None = setting(
+        None, "Simulated: the order, if not `beam_order`."
+    )
+    true_stamped_at: Literal["start", "end"] | None = setting(
+        None, "Simulated: the stamp's moment, if not `stamped_at`."
+    )
 
 
 @dataclass(frozen=True)
@@ -142,6 +165,17 @@ class OdometrySource:
 
     rate: float = setting(20.0, "Simulated: messages a second.", "Hz", above=0, at_most=1000)
     noise: float = setting(0.0, "Simulated: deviation of each wheel's speed.", "m/s", at_least=0)
+    speed_noise: float = setting(0.0, "Simulated: deviation of the speed.", "m/s", at_least=0)
+    turn_noise: float = setting(0.0, "Simulated: deviation of the turn rate.", "rad/s", at_least=0)
+    wheel_error: float = setting(
+        0.0, "Simulated: each wheel's size is off by up to this share.", at_least=0, at_most=0.5
+    )
+    separation_error: float = setting(
+        0.0, "Simulated: their separation is off by up to this share.", at_least=0, at_most=0.5
+    )
+    jitter: float = setting(
+        0.0, "Simulated: a message arrives up to this late.", "s", at_least=0, at_most=1
+    )
 
 
 @dataclass(frozen=True)
@@ -151,6 +185,8 @@ class PlantError:
     a_scale: float = setting(1.0, "True a over the model's.", above=0)
     b_scale: float = setting(1.0, "True b over the model's.", above=0)
     disturbance: float = setting(0.0, "Amplitude of each wheel's disturbance.", "m/s²", at_least=0)
+    lag_scale: float = setting(1.0, "True `speed_lag` over the model's.", above=0)
+    delay_scale: float = setting(1.0, "True `speed_delay` over the model's.", at_least=0)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -178,6 +214,9 @@ class Robot:
     lidar: Lidar = setting(Lidar(), "The lidar, or `ideal`. The preset gives the defaults.")
     plant: PlantError = setting(PlantError(), "How the simulated robot differs from the model.")
     gains: Gains = setting(ROBUST, "Changes to the profile's gains.")
+    sensing: Sensing = setting(
+        "field", "Simulated: `real` turns on the faults of real lidars, odometry and bases."
+    )
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -187,6 +226,9 @@ class Mover:
     radius: float = required("Radius.", "m", above=0)
     speed: float = required("Speed.", "m/s", at_least=0)
     path: Points = required("It goes to and fro along these points, and never yields.", "m")
+    legs: bool = setting(False, "A walker: a lidar sees two swinging legs in place of the disc.")
+    wait: float = setting(0.0, "How long it stands at the first point.", "s", at_least=0)
+    once: bool = setting(False, "It stays at the last point.")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

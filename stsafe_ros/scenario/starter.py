@@ -47,6 +47,7 @@ robots:
   - model: {robot}
     start: [0, 0, 0]  # x, y, heading
     safe_distance: 0.35  # the robot's radius is {radius:g}
+    sensing: real  # simulate a lidar that sweeps and odometry that drifts; or: field
     # output: twist  # voltage, twist, twist_stamped or auto; the preset gives the default
     # lidar: {{range_max: 3.5, mount: [0, 0, 0]}}  # changes to the preset's; or: ideal
     # gains: {{look_ahead: 0.6}}  # changes to the profile's

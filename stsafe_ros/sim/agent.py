@@ -1,17 +1,18 @@
 """One robot of a lockstep run: its stack, joined to its plant and sensors."""
 
-from collections import deque
+from collections.abc import Callable
 from functools import cached_property
-from typing import Protocol
+from typing import Any, Protocol
 
-from stsafe_ros.geometry import Points
+from stsafe_ros.geometry import Points, Pose
 from stsafe_ros.reference import reference_at
 from stsafe_ros.scenario.build import make_mission
 from stsafe_ros.signals import Command, Odometry, Scan, Status, Task
-from stsafe_ros.sim.simulation import Simulation, timing
+from stsafe_ros.sim.simulation import Simulation
+from stsafe_ros.sim.stream import SECOND, Post, Stream, Ticker
 from stsafe_ros.stack import Stack
 
-SECOND = 1e9  # the lockstep clock counts whole nanoseconds, as a bag does
+_PLACELESS = Task.PATROL, Task.TELEOP
 
 
 class Pilot(Protocol):
@@ -29,24 +30,12 @@ class Observer(Protocol):
 
     def on_odometry(self, robot: str, odometry: Odometry, now: float, /) -> None: ...
     def on_scan(self, robot: str, scan: Scan, now: float, /) -> None: ...
+    def on_map_frame(self, robot: str, frame: Pose, now: float, /) -> None: ...
     def on_estop(self, robot: str, engaged: bool, now: float, /) -> None: ...
     def on_teleop(self, robot: str, v: float, omega: float, now: float, /) -> None: ...
     def on_plan(self, robot: str, points: Points, now: float, /) -> None: ...
     def on_goal(self, robot: str, point: complex, now: float, /) -> None: ...
     def on_step(self, robot: str, command: Command, stack: Stack, now: float, /) -> None: ...
-
-
-class Ticker:
-    """Ticks at a steady rate from zero, with no drift."""
-
-    def __init__(self, rate: float) -> None:
-        self.due = 0
-        self._period = SECOND / rate
-        self._count = 0
-
-    def tick(self) -> None:
-        self._count += 1
-        self.due = round(self._count * self._period)
 
 
 class Agent:
@@ -61,12 +50,15 @@ class Agent:
         self.pilot = pilot
         self.control = Ticker(self.robot.control_rate)
         self.sensing_due = 0
-        odometry_rate, scan_rate, latency = timing(self.robot)
-        self._odometry, self._scan = Ticker(odometry_rate), Ticker(scan_rate)
-        self._latency = round(latency * SECOND)
-        self._scans_under_way: deque[tuple[int, Scan]] = deque()
+        odometry, scans = simulation.streams(index)
+        self._streams: list[tuple[Stream[Any], Callable[[Any, float], None]]] = [
+            (odometry, self._on_odometry),
+            (scans, self._on_scan),
+        ]
         self._simulation = simulation
         self._observer = observer
+        on_map = simulation.scenario.frame == "map" and isinstance(pilot, Stack)
+        self._localised = on_map and simulation.odometers[index].drifts
 
     @property
     def stack(self) -> Stack:
@@ -82,26 +74,34 @@ class Agent:
     def finished(self) -> bool:
         return self.pilot.status in (Status.ARRIVED, Status.FAILED) and self.has_finite_mission
 
-    def sense(self, clock: int) -> None:
-        """Take and deliver the measurements that are due at `clock` nanoseconds."""
-        now, under_way = self._simulation.time, self._scans_under_way
-        if self._odometry.due == clock:
-            self._odometry.tick()
-            odometry = self._simulation.odometry(self.index)
-            if self._observer:
-                self._observer.on_odometry(self.robot.name, odometry, now)
-            self.pilot.on_odometry(odometry, now)
-        if self._scan.due == clock:
-            self._scan.tick()
-            under_way.append((clock + self._latency, self._simulation.scan(self.index)))
-        if under_way and under_way[0][0] == clock:
-            _, scan = under_way.popleft()
-            if self._observer:
-                self._observer.on_scan(self.robot.name, scan, now)
-            self.pilot.on_scan(scan, now)
-        self.sensing_due = min(self._odometry.due, self._scan.due)
-        if under_way and under_way[0][0] < self.sensing_due:
-            self.sensing_due = under_way[0][0]
+    def sense(self, clock: int, post: Post) -> None:
+        """Take the measurements that are due at `clock` nanoseconds, and send them on their way."""
+        following = clock + round(SECOND)
+        for rank, (stream, receive) in enumerate(self._streams):
+            if stream.due == clock:
+                post.send(*stream.measure(clock), receive, rank)
+            if stream.due < following:
+                following = stream.due
+        self.sensing_due = following
+
+    def _on_odometry(self, odometry: Odometry, now: float) -> None:
+        if self._observer:
+            self._observer.on_odometry(self.robot.name, odometry, now)
+        self.pilot.on_odometry(odometry, now)
+
+    def _on_scan(self, scan: Scan, now: float) -> None:
+        if self._localised:
+            self._localise(now)
+        if self._observer:
+            self._observer.on_scan(self.robot.name, scan, now)
+        self.pilot.on_scan(scan, now)
+
+    def _localise(self, now: float) -> None:
+        """Play a perfect localiser, which tells the stack how far its odometry has drifted."""
+        frame = self._simulation.odometers[self.index].world_frame()
+        if self._observer:
+            self._observer.on_map_frame(self.robot.name, frame, now)
+        self.stack.set_map_frame(frame)
 
     def step(self) -> Command:
         """Run one control step and command the plant."""
@@ -114,11 +114,14 @@ class Agent:
         return command
 
     def reference(self) -> complex | None:
-        """Where the robot should be now, if its mission says."""
-        reference = self.pilot.inputs.reference if isinstance(self.pilot, Stack) else None
-        if reference is None or reference.task in (Task.PATROL, Task.TELEOP):
+        """Where the robot should be now, in the scenario's frame, if its mission says."""
+        if not isinstance(self.pilot, Stack):
             return None
-        return reference_at(reference, self._simulation.time).position
+        reference, surroundings = self.pilot.inputs.reference, self.pilot.inputs.surroundings
+        if reference is None or surroundings is None or reference.task in _PLACELESS:
+            return None
+        position = reference_at(reference, self._simulation.time).position
+        return surroundings.frame.to_child(position)
 
     def send_estop(self, engaged: bool) -> None:
         if self._observer:

@@ -12,7 +12,9 @@ from stsafe_ros.scenario.schema import Robot
 from stsafe_ros.signals import Command, State
 
 LONGEST_ARC = 0.0201  # s; the pose is integrated in arcs no longer than this
+PAST_ARCS = 4096  # that are kept for lidars to sweep along: a second's worth at any rate
 DISTURBANCE_FREQUENCIES = (0.2, 1.0)  # rad/s
+BACKUP_LIMIT = 0.15  # m, assumed: how much of its last forward drive a Create 3 will retrace
 
 Pair = tuple[float, float]
 
@@ -70,6 +72,8 @@ class Plant(ABC):
         self.theta = wrap(robot.start.theta)
         self.v = self.omega = 0.0
         self.voltages: Pair = (0.0, 0.0)  # left and right, as last commanded
+        self.driven = self.turned = 0.0  # signed, since the start
+        self._past = deque([(0.0, self.position, 0.0)], PAST_ARCS)  # time, position and `turned`
         self._model = robot.model
         self._a = robot.model.a * robot.plant.a_scale
         self._b = robot.model.b * robot.plant.b_scale
@@ -82,6 +86,17 @@ class Plant(ABC):
     @property
     def state(self) -> State:
         return State(self.position, self.theta, self.v, self.omega)
+
+    def past(self, since: float) -> tuple[list[float], list[complex], list[float]]:
+        """The times, positions and unwrapped headings from `since`, or just before, until now."""
+        times, positions, headings, offset = [], [], [], self.theta - self.turned
+        for time, position, turned in reversed(self._past):
+            times.append(time)
+            positions.append(position)
+            headings.append(turned + offset)
+            if time <= since:
+                break
+        return times[::-1], positions[::-1], headings[::-1]
 
     @abstractmethod
     def drive(self, command: Command) -> None:
@@ -117,6 +132,9 @@ class Plant(ABC):
             self.position = along_arc(self.position, self.theta, length, turn)
             self.theta = wrap(self.theta + turn)
             self.time = end
+            self.driven += length
+            self.turned += turn
+            self._past.append((end, self.position, self.turned))
 
 
 class VoltagePlant(Plant):
@@ -152,8 +170,10 @@ class VelocityPlant(Plant):
     """A base with its own speed loop. Its `voltages` are those that would hold the command."""
 
     def __init__(self, robot: Robot, rng: np.random.Generator) -> None:
-        super().__init__(robot, robot.model.speed_delay, rng)
+        super().__init__(robot, robot.model.speed_delay * robot.plant.delay_scale, rng)
         model = robot.model
+        self._lag = model.speed_lag * robot.plant.lag_scale
+        self._backup_room = 0.0
         self._top_wheel_speed = model.top_wheel_speed * min(
             1.0, robot.plant.b_scale / robot.plant.a_scale
         )
@@ -178,14 +198,17 @@ class VelocityPlant(Plant):
         self._accept(((right + left) / 2, (right - left) / model.wheel_separation))
 
     def _move(self, dt: float, end: float) -> Pair:
-        model, lag = self._model, self._model.speed_lag
+        model, lag = self._model, self._lag
         v, omega = self._input
+        if v < 0 and self._backup_room <= 0 and not model.reverses:
+            v = 0.0
         if self.disturbances[0].amplitude:
             left, right = (lag * each.at(end - dt / 2) for each in self.disturbances)
             v += (right + left) / 2
             omega += (right - left) / model.wheel_separation
         self.v, length = approach(self.v, v, lag, model.max_acceleration, dt)
         self.omega, turn = approach(self.omega, omega, lag, model.max_turn_acceleration, dt)
+        self._backup_room = min(self._backup_room + length, BACKUP_LIMIT)
         return length, turn
 
 

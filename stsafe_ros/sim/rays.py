@@ -42,7 +42,7 @@ class Fan:
     def _hit_discs(self, centers: Points, radii: Floats) -> tuple[NDArray[np.intp], Floats]:
         bearings = np.arctan2(centers.imag, centers.real)
         halves = np.arcsin(radii / np.maximum(np.abs(centers), radii))
-        beams, counts = self._spanned(bearings - halves, bearings + halves)
+        beams, counts = spanned(self._angles, bearings - halves, bearings + halves)
         seen = centers.repeat(counts) * self._unturn[beams]  # with the beam along +x
         depths = np.sqrt(np.abs((radii * radii).repeat(counts) - seen.imag * seen.imag))
         return beams, seen.real - depths
@@ -51,18 +51,23 @@ class Fan:
         first, second = np.arctan2(corners.imag, corners.real)
         low, high = np.minimum(first, second), np.maximum(first, second)
         behind = high - low > math.pi
-        beams, counts = self._spanned(
-            np.where(behind, high - math.tau, low) - 1e-12, np.where(behind, low, high) + 1e-12
+        beams, counts = spanned(
+            self._angles,
+            np.where(behind, high - math.tau, low) - 1e-12,
+            np.where(behind, low, high) + 1e-12,
         )
         a, b = corners.repeat(counts, axis=1) * self._unturn[beams]
         aside = np.abs(a.imag)
         # Interpolating between the ends keeps the hit on the segment, even one seen edge-on.
         return beams, a.real + (b.real - a.real) * aside / (aside + np.abs(b.imag) + 1e-300)
 
-    def _spanned(self, lows: Floats, highs: Floats) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
-        """The beams between each pair of angles, one span after another, and their numbers."""
-        firsts = self._angles.searchsorted(lows)
-        lasts = self._angles.searchsorted(highs, "right")
-        counts = lasts - firsts
-        totals = counts.cumsum()
-        return np.arange(totals[-1]) + (lasts - totals).repeat(counts), counts
+
+def spanned(
+    angles: Floats, lows: Floats, highs: Floats
+) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """Which of the sorted angles lie between each pair, one span after another, and how many."""
+    firsts = angles.searchsorted(lows)
+    lasts = angles.searchsorted(highs, "right")
+    counts = lasts - firsts
+    totals = counts.cumsum()
+    return np.arange(totals[-1]) + (lasts - totals).repeat(counts), counts

@@ -6,8 +6,10 @@ from typing import NamedTuple
 from stsafe_ros.geometry import Pose
 from stsafe_ros.scenario.schema import Robot, Scenario
 from stsafe_ros.signals import Status
-from stsafe_ros.sim.agent import SECOND, Agent, Observer, Pilot
+from stsafe_ros.sim.agent import Agent, Observer, Pilot
+from stsafe_ros.sim.movers import Movers
 from stsafe_ros.sim.simulation import Simulation
+from stsafe_ros.sim.stream import SECOND, Post
 from stsafe_ros.sim.trace import MemorySink, Sink, Trace
 from stsafe_ros.sim.tracer import Tracer
 from stsafe_ros.stack import Stack
@@ -39,26 +41,32 @@ def simulate(
     hook: Callable[[float, Agent], None] | None = None,
     observer: Observer | None = None,
     until: Callable[[float, Sequence[Agent]], bool] | None = None,
+    movers: Movers | None = None,
 ) -> Outcome:
     """Run for the scenario's duration, or until every mission has ended and the robots rest.
 
     At each instant the plants advance, the sensors report, and then each robot whose control step
     is due has `hook(now, agent)` called and steps. After that a true `until(now, agents)` ends
-    the run. `sink` gets every row, even if the run ends in an exception.
+    the run. `sink` gets every row, even if the run ends in an exception. `movers` replaces the
+    scenario's own.
     """
-    simulation = Simulation(scenario)
-    tracer = Tracer(simulation, sink)
+    simulation = Simulation(scenario, movers)
+    tracer, post = Tracer(simulation, sink), Post()
     agents = [
         Agent(simulation, index, make_pilot(scenario, robot), observer)
         for index, robot in enumerate(scenario.robots)
     ]
     clock, end = 0, round(scenario.duration * SECOND)
     last_busy, cut_short = 0.0, False
+    # Arrivals with jitter are too many to advance every plant to. They wait for the next instant.
+    punctual = not any(robot.lidar.jitter or robot.odometry.jitter for robot in scenario.robots)
     try:
         while clock <= end:
             now = clock / SECOND
             simulation.advance(now)
-            clock, stepped = _run_instant(clock, agents, tracer, hook)
+            clock, stepped = _run_instant(clock, agents, post, tracer, hook)
+            if punctual:
+                clock = post.next_arrival(clock)
             if not stepped:
                 continue
             if not _all_finished(agents):
@@ -85,21 +93,28 @@ def simulate_in_memory(
     make_pilot: Callable[[Scenario, Robot], Pilot] = make_stack,
     hook: Callable[[float, Agent], None] | None = None,
     until: Callable[[float, Sequence[Agent]], bool] | None = None,
+    movers: Movers | None = None,
 ) -> tuple[Outcome, list[Trace]]:
     """`simulate`, for short runs: also returns each robot's whole trace."""
     sink = MemorySink()
-    outcome = simulate(scenario, sink, make_pilot=make_pilot, hook=hook, until=until)
+    outcome = simulate(scenario, sink, make_pilot=make_pilot, hook=hook, until=until, movers=movers)
     return outcome, sink.traces()
 
 
 def _run_instant(
-    clock: int, agents: list[Agent], tracer: Tracer, hook: Callable[[float, Agent], None] | None
+    clock: int,
+    agents: list[Agent],
+    post: Post,
+    tracer: Tracer,
+    hook: Callable[[float, Agent], None] | None,
 ) -> tuple[int, bool]:
     """Do all that is due. Returns when the next thing is due, and whether any robot stepped."""
     following, stepped = clock + round(SECOND), False
     for agent in agents:
         if agent.sensing_due == clock:
-            agent.sense(clock)
+            agent.sense(clock, post)
+    post.deliver(clock)
+    for agent in agents:
         if agent.control.due == clock:
             if hook:
                 hook(clock / SECOND, agent)

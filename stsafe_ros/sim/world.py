@@ -1,13 +1,12 @@
 """The simulator's truth about solids, movers and fences."""
 
 import math
-from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
 
-from stsafe_ros.geometry import NO_POINTS, Floats, Points
-from stsafe_ros.scenario.schema import Fences, Mover, World
+from stsafe_ros.geometry import NO_POINTS, Points
+from stsafe_ros.scenario.schema import Fences, World
 from stsafe_ros.sim.rays import View
 from stsafe_ros.sim.region import Region, holds_any
 from stsafe_ros.sim.shapes import Nearest, ShapeIndex, Shapes, polygon_outline
@@ -60,25 +59,6 @@ def _wall_ends(starts: Points, ends: Points) -> Shapes:
     _, first, counts = np.unique(tips, return_index=True, return_counts=True)
     free = first[counts == 1]
     return Shapes.segments((tips - across)[free], (tips + across)[free])
-
-
-class Movers:
-    """Discs that go to and fro along their paths."""
-
-    def __init__(self, movers: Sequence[Mover]) -> None:
-        # The paths are laid end to end, a metre apart, so that one interpolation serves them all.
-        arcs = [np.abs(np.diff(each.path, prepend=each.path[0])).cumsum() for each in movers]
-        self.radii = np.array([each.radius for each in movers], float)
-        self._speeds = np.array([each.speed for each in movers], float)
-        self._lengths = np.array([max(arc[-1], 1e-12) for arc in arcs], float)
-        self._offsets = np.cumsum(self._lengths + 1) - self._lengths
-        self._arcs = np.concatenate([[0.0], *map(np.add, arcs, self._offsets)])
-        self._points = np.concatenate([[0j], *(each.path for each in movers)])
-
-    def positions(self, t: float | Floats) -> Points:
-        """Each mover's centre at a time, or at each of a column of times."""
-        along = self._lengths - np.abs(self._speeds * t % (2 * self._lengths) - self._lengths)
-        return np.asarray(np.interp(self._offsets + along, self._arcs, self._points), complex)
 
 
 class FenceLines:

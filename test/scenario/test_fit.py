@@ -17,7 +17,7 @@ def test_the_papers_robot_needs_no_fitting(name, tmp_path, monkeypatch):
 def test_a_slower_larger_robot_gets_the_same_lap():
     scenario = load_scenario("obstacle_avoidance", robot="turtlebot3_waffle_pi")
     (robot,) = scenario.robots
-    assert robot.lidar == PRESETS["turtlebot3_waffle_pi"].lidar
+    assert robot.lidar == PRESETS["turtlebot3_waffle_pi"].on_real_sensing().lidar
     assert robot.mission.speed == pytest.approx(0.75 * 0.26)
     assert robot.mission.speed * scenario.duration == pytest.approx(2.5 * math.pi, rel=0.03)
     assert (robot.safe_distance, robot.safe_distance_zones[0].safe_distance) == (0.35, 0.318)

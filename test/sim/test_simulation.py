@@ -18,8 +18,9 @@ from stsafe_ros.scenario.schema import (
     Scenario,
     World,
 )
+from stsafe_ros.sim.movers import Movers
 from stsafe_ros.sim.simulation import Simulation
-from stsafe_ros.sim.world import WALL_THICKNESS, FenceLines, Movers, Solids
+from stsafe_ros.sim.world import WALL_THICKNESS, FenceLines, Solids
 
 CLEAN = Lidar(noise=0.0)
 SQUARE = np.array([-1 - 1j, 1 - 1j, 1 + 1j, -1 + 1j])
