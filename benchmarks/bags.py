@@ -18,10 +18,10 @@ from pathlib import Path
 
 import numpy as np
 
-from stsafe_ros.bags.rosbag import messages
-from stsafe_ros.bags.rosbag.writer import BagWriter
 from stsafe_ros.geometry import wrap
 from stsafe_ros.progress import Progress
+from stsafe_ros.rosbag import messages
+from stsafe_ros.rosbag.writer import BagWriter
 from stsafe_ros.signals import Odometry, Scan
 
 EPOCH = 1_700_000_000

@@ -36,6 +36,7 @@ CORE = [
 CORE += ["inputs", "sensing", "missions", "supervision", "control"]
 LAYERS = [
     *CORE,
+    "rosbag",
     "scenario",
     "stack",
     "progress",
@@ -96,7 +97,7 @@ def test_the_core_reads_no_clock_and_no_file(imports):
 
 
 def test_all_that_the_nodes_import_resolves_through_rosdep(imports):
-    parts = {*LAYERS[: LAYER_OF["bags"]], "ros", "nodes"}
+    parts = {*LAYERS[: LAYER_OF["bags"]], "ros", "nodes"} - {"rosbag"}
     needed = {name[0] for part, _, name in imports if part in parts}
     needed -= {"stsafe_ros", *sys.stdlib_module_names}
     assert {ROSDEP_KEYS.get(module, module) for module in needed} <= DEPENDENCIES

@@ -1,1 +1,1 @@
-"""Rosbags: reading and writing them, and their analysis and replay."""
+"""What a bag holds for a robot: its survey, analysis and replay, and the bag of a simulation."""

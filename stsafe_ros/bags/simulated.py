@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-from stsafe_ros.bags.rosbag import messages as m
-from stsafe_ros.bags.rosbag.survey import LOCKSTEP
-from stsafe_ros.bags.rosbag.writer import BagWriter
+from stsafe_ros.bags.survey import LOCKSTEP
 from stsafe_ros.geometry import Points
 from stsafe_ros.reference import reference_at
+from stsafe_ros.rosbag import messages as m
+from stsafe_ros.rosbag.writer import BagWriter
 from stsafe_ros.scenario.dump import dump_scenario
 from stsafe_ros.scenario.schema import Scenario
 from stsafe_ros.sensing.closest import closest_point

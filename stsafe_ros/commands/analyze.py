@@ -12,7 +12,7 @@ add_arguments = add_bag_arguments
 def analyze(path: Path | str, out: Path | str, options: Options | None = None) -> Summary:
     """Write the results for the bag at `path` to the folder `out`."""
     from stsafe_ros.bags.analysis.session import ORDERS, Observer, Session
-    from stsafe_ros.bags.rosbag.reader import Bag  # here, so that --help works without rosbags
+    from stsafe_ros.rosbag.reader import Bag  # here, so that --help works without rosbags
 
     with Bag(path) as bag:
         session = Session(bag, options or Options())

@@ -14,11 +14,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def replay(path: Path | str, out: Path | str, options: Options | None = None) -> Summary:
     """Write the results for the bag at `path` to the folder `out`."""
-    from stsafe_ros.bags.analysis.rerun import rerun
-    from stsafe_ros.bags.rosbag.reader import Bag  # here, so that --help works without rosbags
+    from stsafe_ros.bags.analysis.replay import replay_bag
+    from stsafe_ros.rosbag.reader import Bag  # here, so that --help works without rosbags
 
     with Bag(path) as bag:
-        return rerun(bag, Path(out), options or Options())
+        return replay_bag(bag, Path(out), options or Options())
 
 
 def main(args: argparse.Namespace) -> int:

@@ -57,10 +57,10 @@ def _robot_in(scenario: Scenario | None, name: str) -> Robot | None:
 
 
 def _read_bag(path: Path, choices: Choices, notes: list[str]) -> tuple[Record, Robot | None]:
-    from stsafe_ros.bags.rosbag import messages
-    from stsafe_ros.bags.rosbag.choice import Overrides, choose_topics
-    from stsafe_ros.bags.rosbag.reader import Bag
-    from stsafe_ros.bags.rosbag.survey import survey
+    from stsafe_ros.bags.survey import survey
+    from stsafe_ros.bags.topics import Overrides, choose_topics
+    from stsafe_ros.rosbag import messages
+    from stsafe_ros.rosbag.reader import Bag
 
     overrides = Overrides(None, choices.odom, choices.cmd_vel, choices.namespace)
     with Bag(path) as bag:

@@ -17,7 +17,7 @@ from stsafe_ros.ros.qos import LATCHED_QUEUE, QUEUED, RELIABLE
 from stsafe_ros.scenario.values import keys_of
 
 if TYPE_CHECKING:
-    from stsafe_ros.bags.rosbag.survey import Survey
+    from stsafe_ros.bags.survey import Survey
 
 INPUTS = ("scan", "odom", "estop", "plan", "goal_pose", "cmd_vel_in", "fence")
 TICK = 0.01  # s
@@ -31,8 +31,8 @@ class Player(BaseNode):
     """
 
     def __init__(self) -> None:
-        from stsafe_ros.bags.rosbag.reader import Bag
-        from stsafe_ros.bags.rosbag.survey import Overrides, survey
+        from stsafe_ros.bags.survey import Overrides, survey
+        from stsafe_ros.rosbag.reader import Bag
 
         super().__init__("player")
         self._options = options = self.options(PlayerOptions, live="paused")

@@ -22,7 +22,7 @@ from stsafe_ros.scenario.dump import dump_scenario
 
 class Recorder(FleetNode):
     def __init__(self, host: FleetNode | None = None) -> None:
-        from stsafe_ros.bags.rosbag.writer import FLUSH_PERIOD, BagWriter
+        from stsafe_ros.rosbag.writer import FLUSH_PERIOD, BagWriter
 
         super().__init__("recorder", host)
         buses = self.buses

@@ -11,7 +11,7 @@ from stsafe_ros.report.rows import Rows, as_drawn, join, positions, take, tracki
 from stsafe_ros.signals import Mode
 
 
-class Digest:
+class ThinnedRows:
     """At most `limit` rows of a trace: all of them, for as long as they fit.
 
     After that, time is cut into equal spans, and each span keeps its first row and those rows
@@ -21,24 +21,24 @@ class Digest:
     def __init__(self, limit: int) -> None:
         self.span = 0.0  # s; 0 while nothing has been dropped
         self._limit = limit
-        self._stretches: list[Rows] = []
+        self._batches: list[Rows] = []
         self._count = 0
 
     def add(self, rows: Rows) -> None:
-        self._stretches.append(rows)
+        self._batches.append(rows)
         self._count += len(rows["t"])
         if self._count > self._limit:
-            rows = self.rows()
+            rows = self.kept()
             while len(rows["t"]) > self._limit * 3 // 4:
                 self.span = 2 * self.span or 1 / 16
                 rows = _extremes(rows, self.span)
-            self._stretches, self._count = [rows], len(rows["t"])
+            self._batches, self._count = [rows], len(rows["t"])
 
-    def rows(self) -> Rows:
+    def kept(self) -> Rows:
         """Empty if nothing was added."""
-        if not self._stretches:
+        if not self._batches:
             return {}
-        rows = join(self._stretches)
+        rows = join(self._batches)
         return _extremes(rows, self.span) if self.span else rows
 
 
@@ -63,7 +63,7 @@ def _curves(rows: Rows) -> Iterator[Floats]:
             yield from (1.0 * rows[name], -1.0 * rows[name])
 
 
-class Trail:
+class ThinnedPath:
     """A path of at most `limit` points, evenly spaced along its length, each with its mode."""
 
     def __init__(self, limit: int) -> None:
@@ -104,7 +104,7 @@ class Trail:
         return take(rows, keep)
 
 
-class Cloud:
+class ReturnCounts:
     """Scan returns, counted in square cells that grow until at most `limit` are in use."""
 
     _BATCH = 200_000  # returns gathered before they are counted
@@ -153,16 +153,16 @@ class Cloud:
         return np.asarray(self._origin + self.cell * (column + 1j * row))
 
 
-class Sketch:
+class RobotDrawing:
     """All that the report draws of one of `robots` robots, which share one budget."""
 
     def __init__(self, robots: int) -> None:
         limit = max(200, math.ceil(24_000 / robots))
-        self.digest = Digest(limit)
-        self.path, self.reference = Trail(2 * limit), Trail(limit)
+        self.rows = ThinnedRows(limit)
+        self.path, self.reference = ThinnedPath(2 * limit), ThinnedPath(limit)
 
     def add(self, rows: Rows) -> None:
         rows = as_drawn(rows)
-        self.digest.add(rows)
+        self.rows.add(rows)
         self.path.add(positions(rows), rows["mode"])
         self.reference.add(positions(rows, "_ref"), rows["mode"])

@@ -63,7 +63,7 @@ class Metrics:
         self._square_error, self._settled_square_error = Mean(), Mean()
 
     def add(self, rows: Rows) -> None:
-        """Each row holds until the next, so the last one is kept to head the next stretch."""
+        """Each row holds until the next, so the last one is kept to head the next batch."""
         if self._last is None:
             self._start = float(rows["t"][0])
         else:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stsafe_ros.report import sections
-from stsafe_ros.report.decimate import Sketch
+from stsafe_ros.report.decimate import RobotDrawing
 from stsafe_ros.report.picture import MODE_COLOURS, Picture
 from stsafe_ros.report.svg import tag, text
 from stsafe_ros.report.wording import Data, subtitle, verdict
@@ -21,7 +21,7 @@ _DECIMALS = {"x": 5, "y": 5, "x_ref": 5, "y_ref": 5, "distance": 4, "u_left": 4,
 
 
 def render_page(
-    scenario: Scenario, summary: Data, sketches: Mapping[str, Sketch], picture: Picture
+    scenario: Scenario, summary: Data, drawings: Mapping[str, RobotDrawing], picture: Picture
 ) -> str:
     robots = list(summary["robots"].values())
     tone = "bad" if summary["exit_status"] else "unknown" if summary["contact"] is None else "good"
@@ -38,7 +38,7 @@ def render_page(
         tables=_by_robot([sections.tables(robot, len(robots)) for robot in robots], "tables"),
         contents=sections.contents(summary),
         version=summary["stsafe_ros"],
-        data=_json(_data(scenario, summary, sketches, picture)),
+        data=_json(_data(scenario, summary, drawings, picture)),
     )
 
 
@@ -56,7 +56,7 @@ def _json(data: Any) -> str:
 
 
 def _data(
-    scenario: Scenario, summary: Data, sketches: Mapping[str, Sketch], picture: Picture
+    scenario: Scenario, summary: Data, drawings: Mapping[str, RobotDrawing], picture: Picture
 ) -> Data:
     view = picture.view
     return {
@@ -67,14 +67,14 @@ def _data(
             for mover in scenario.world.movers
         ],
         "robots": [
-            _robot(robot, summary["robots"][robot.name], sketches[robot.name])
+            _robot(robot, summary["robots"][robot.name], drawings[robot.name])
             for robot in scenario.robots
         ],
     }
 
 
-def _robot(robot: Robot, figures: Data, sketch: Sketch) -> Data:
-    rows = sketch.digest.rows()
+def _robot(robot: Robot, figures: Data, drawing: RobotDrawing) -> Data:
+    rows = drawing.rows.kept()
     rows.pop("obstacle_distance", None)
     columns = {name: _column(column, _DECIMALS.get(name, 3)) for name, column in rows.items()}
     worst = figures["first_contact"] or figures["least_distance"]
@@ -82,7 +82,7 @@ def _robot(robot: Robot, figures: Data, sketch: Sketch) -> Data:
         "radius": figures["radius"],
         "maxVoltage": figures["radius"] and robot.model.max_voltage,
         "worst": worst and worst["t"],
-        "span": sketch.digest.span,
+        "span": drawing.rows.span,
         "filter": figures.get("replay", {}).get("kind") == "filter",
         "columns": {name: column for name, column in columns.items() if column},
     }

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stsafe_ros.geometry import Points
-from stsafe_ros.report.decimate import Cloud, Sketch, Trail
+from stsafe_ros.report.decimate import ReturnCounts, RobotDrawing, ThinnedPath
 from stsafe_ros.report.rows import positions
 from stsafe_ros.report.scene import Scene
 from stsafe_ros.report.svg import View, line, tag, text
@@ -33,24 +33,24 @@ class Picture(NamedTuple):
 
 
 def draw_picture(
-    scenario: Scenario, summary: Data, sketches: Mapping[str, Sketch], cloud: Cloud
+    scenario: Scenario, summary: Data, drawings: Mapping[str, RobotDrawing], cloud: ReturnCounts
 ) -> Picture:
     world = scenario.world if summary["source"] in ("sim", "run") else World()
     scene = Scene(world, scenario.fence, scenario.robots, cloud)
-    trails = [trail for sketch in sketches.values() for trail in (sketch.path, sketch.reference)]
-    view, height = _fit(np.concatenate([trail.points for trail in trails]), scene.extent())
+    paths = [path for drawing in drawings.values() for path in (drawing.path, drawing.reference)]
+    view, height = _fit(np.concatenate([path.points for path in paths]), scene.extent())
     layers = [scene.draw_zones(view), _grid(view, height), scene.draw_things(view)]
-    for sketch in sketches.values():
-        dashes = view.polyline(sketch.reference.points)
+    for drawing in drawings.values():
+        dashes = view.polyline(drawing.reference.points)
         layers.append(line(dashes, FAINT, 1.2, stroke_dasharray="5 5", class_="reference"))
     layers += [
-        _differences(view, sketch) + _path(view, sketch.path) for sketch in sketches.values()
+        _differences(view, drawing) + _path(view, drawing.path) for drawing in drawings.values()
     ]
     layers.append(tag("g", class_="robots"))  # filled in by the report's playback
-    layers += [_start(view, name, sketch, len(sketches) > 1) for name, sketch in sketches.items()]
-    layers.append(_worst(view, summary, sketches))
+    layers += [_start(view, name, drawing, len(drawings) > 1) for name, drawing in drawings.items()]
+    layers.append(_worst(view, summary, drawings))
     plan = tag("g", "".join(layers), class_="plan", stroke_linecap="round", stroke_linejoin="round")
-    legend, bottom = _legend(_path_legend(summary, sketches) | scene.legend(), height)
+    legend, bottom = _legend(_path_legend(summary, drawings) | scene.legend(), height)
     content = [
         tag("title", text(summary["name"])),
         tag("rect", width=WIDTH, height=bottom, fill="white"),
@@ -105,8 +105,8 @@ def _grid(view: View, height: int) -> str:
     return line(lines, INK, 1, opacity=0.07) + tag("g", labels, fill=FAINT, font_size=11)
 
 
-def _path(view: View, trail: Trail) -> str:
-    points, modes = trail.points, trail.modes
+def _path(view: View, path: ThinnedPath) -> str:
+    points, modes = path.points, path.modes
     cuts = (np.flatnonzero(modes[1:] != modes[:-1]) + 1).tolist()
     strokes = dict.fromkeys(MODE_COLOURS, "")
     for start, end in zip([0, *cuts], [*cuts, len(points)], strict=True):
@@ -116,24 +116,24 @@ def _path(view: View, trail: Trail) -> str:
     return "".join(line(d, MODE_COLOURS[mode], 2.5, class_=mode) for mode, d in strokes.items())
 
 
-def _differences(view: View, sketch: Sketch) -> str:
-    rows = sketch.digest.rows()
+def _differences(view: View, drawing: RobotDrawing) -> str:
+    rows = drawing.rows.kept()
     if "differs" not in rows:
         return ""
     points = positions(rows)[rows["differs"]]
     return line(view.dots(points[np.isfinite(points)]), "#fca5a5", 11, class_="differs")
 
 
-def _start(view: View, name: str, sketch: Sketch, named: bool) -> str:
-    if not len(sketch.path.points):
+def _start(view: View, name: str, drawing: RobotDrawing, named: bool) -> str:
+    if not len(drawing.path.points):
         return ""
-    start = complex(sketch.path.points[0])
+    start = complex(drawing.path.points[0])
     at = view.pixels(start)
     label = tag("text", text(name if named else "start"), x=at.real + 8, y=at.imag - 8, **_HALO)
     return view.disc(start, 4 / view.scale, fill="white", stroke=INK) + tag("g", label, fill=INK)
 
 
-def _worst(view: View, summary: Data, sketches: Mapping[str, Sketch]) -> str:
+def _worst(view: View, summary: Data, drawings: Mapping[str, RobotDrawing]) -> str:
     """Mark the first contact, or else the least distance of all the robots."""
     contacts, least = (
         {name: robot[key] for name, robot in summary["robots"].items() if robot[key]}
@@ -143,7 +143,7 @@ def _worst(view: View, summary: Data, sketches: Mapping[str, Sketch]) -> str:
     if not moments:
         return ""
     name, worst = min(moments, key=lambda moment: moment[1]["t" if contacts else "value"])
-    rows = sketches[name].digest.rows()
+    rows = drawings[name].rows.kept()
     place = complex(positions(rows)[np.abs(rows["t"] - worst["t"]).argmin()])
     if not cmath.isfinite(place):
         return ""
@@ -154,14 +154,14 @@ def _worst(view: View, summary: Data, sketches: Mapping[str, Sketch]) -> str:
     return tag("g", ring + label, class_="worst")
 
 
-def _path_legend(summary: Data, sketches: Mapping[str, Sketch]) -> dict[str, str]:
-    modes = {mode for sketch in sketches.values() for mode in sketch.path.modes}
+def _path_legend(summary: Data, drawings: Mapping[str, RobotDrawing]) -> dict[str, str]:
+    modes = {mode for drawing in drawings.values() for mode in drawing.path.modes}
     entries = {mode: c for mode, c in MODE_COLOURS.items() if mode in modes and mode != "stopped"}
     if modes and not entries:
         entries["path"] = MODE_COLOURS["tracking"]
     if "stopped" in modes and summary["source"] == "replay":
         entries["stopped"] = MODE_COLOURS["stopped"]
-    if any(len(sketch.reference.points) for sketch in sketches.values()):
+    if any(len(drawing.reference.points) for drawing in drawings.values()):
         entries["reference"] = FAINT
     for robot in summary["robots"].values():
         if (replay := robot.get("replay")) and replay["spans"]:

@@ -10,8 +10,8 @@ from typing import Any, Literal, NamedTuple, TextIO
 
 from stsafe_ros import __version__
 from stsafe_ros.errors import InputError
-from stsafe_ros.report import table
-from stsafe_ros.report.decimate import Cloud, Sketch
+from stsafe_ros.report import trace_csv
+from stsafe_ros.report.decimate import ReturnCounts, RobotDrawing
 from stsafe_ros.report.metrics import Metrics
 from stsafe_ros.report.page import render_page
 from stsafe_ros.report.picture import draw_picture
@@ -46,40 +46,42 @@ class Results:
     ) -> None:
         self.out = Path(out)
         self.notes = list(scenario.notes)
-        self.cloud = Cloud()
+        self.cloud = ReturnCounts()
         self.about: dict[str, Any] = {}
         self.details: dict[str, dict[str, Any]] = {robot.name: {} for robot in scenario.robots}
         self._scenario, self._source, self._known_robot = scenario, source, known_robot
         self._metrics = {r.name: Metrics(r.model if known_robot else None) for r in scenario.robots}
-        self._sketches = {robot.name: Sketch(len(scenario.robots)) for robot in scenario.robots}
+        self._drawings = {
+            robot.name: RobotDrawing(len(scenario.robots)) for robot in scenario.robots
+        }
         self._trace: TextIO | None = None
         with self._writing():
             self.out.mkdir(parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=self.out).close()
 
     def __call__(self, traces: Sequence[Trace]) -> None:
-        """Take the next stretch of the run."""
+        """Take the next batch of the run."""
         names = Trace._fields[1:]
         self.add({trace.robot: dict(zip(names, trace[1:], strict=True)) for trace in traces})
 
-    def add(self, stretch: Mapping[str, Rows]) -> None:
+    def add(self, batch: Mapping[str, Rows]) -> None:
         """Likewise, by robot, with the columns of a Trace and always the same further ones."""
-        stretch = {robot: rows for robot, rows in stretch.items() if len(rows["t"])}
-        if not stretch:
+        batch = {robot: rows for robot, rows in batch.items() if len(rows["t"])}
+        if not batch:
             return
         with self._writing():
-            self._trace = self._trace or self._start(next(iter(stretch.values())))
-            table.write_rows(self._trace, stretch)
+            self._trace = self._trace or self._start(next(iter(batch.values())))
+            trace_csv.write_rows(self._trace, batch)
             self._trace.flush()
-        for robot, rows in stretch.items():
+        for robot, rows in batch.items():
             self._metrics[robot].add(rows)
-            self._sketches[robot].add(rows)
+            self._drawings[robot].add(rows)
 
     def finish(self, statuses: Mapping[str, Status], incomplete: Collection[str] = ()) -> Summary:
         """Write the rest. `incomplete` names the robots that did not end a finite mission."""
         data = _strict(self._summary(statuses, incomplete))
-        picture = draw_picture(self._scenario, data, self._sketches, self.cloud)
-        page = render_page(self._scenario, data, self._sketches, picture)
+        picture = draw_picture(self._scenario, data, self._drawings, self.cloud)
+        page = render_page(self._scenario, data, self._drawings, picture)
         text = json.dumps(data, indent=2, allow_nan=False) + "\n"
         files = {"summary.json": text, "path.svg": picture.svg, "report.html": page}
         with self._writing():
@@ -92,7 +94,7 @@ class Results:
         for stale in ("summary.json", "path.svg", "report.html"):
             (self.out / stale).unlink(missing_ok=True)
         file = (self.out / "trace.csv").open("w", encoding="utf-8", errors="replace", newline="")
-        table.write_header(file, columns)
+        trace_csv.write_header(file, columns)
         return file
 
     def _summary(self, statuses: Mapping[str, Status], incomplete: Collection[str]) -> Any:

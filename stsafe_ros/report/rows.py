@@ -1,4 +1,4 @@
-"""A stretch of one robot's trace, as columns by name. NaN, or empty text, means unknown."""
+"""A batch of one robot's trace, as columns by name. NaN, or empty text, means unknown."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -16,8 +16,8 @@ def take(rows: Rows, index: slice | NDArray[Any]) -> Rows:
     return {name: column[index] for name, column in rows.items()}
 
 
-def join(stretches: Sequence[Rows]) -> Rows:
-    return {name: np.concatenate([rows[name] for rows in stretches]) for name in stretches[0]}
+def join(batches: Sequence[Rows]) -> Rows:
+    return {name: np.concatenate([rows[name] for rows in batches]) for name in batches[0]}
 
 
 def positions(rows: Rows, suffix: str = "") -> Points:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from stsafe_ros.geometry import Points
-from stsafe_ros.report.decimate import Cloud
+from stsafe_ros.report.decimate import ReturnCounts
 from stsafe_ros.report.svg import View, line, path, rectangles, tag
 from stsafe_ros.scenario.schema import Fences, Robot, World
 from stsafe_ros.sim.region import holds_any
@@ -18,7 +18,9 @@ _BEYOND = "M-9999 -9999H9999V9999H-9999z"  # a square that covers any picture
 class Scene:
     """The zones are those of the first robot. A polygon round a robot's start is a room."""
 
-    def __init__(self, world: World, fence: Fences, robots: Sequence[Robot], cloud: Cloud) -> None:
+    def __init__(
+        self, world: World, fence: Fences, robots: Sequence[Robot], cloud: ReturnCounts
+    ) -> None:
         self._world, self._fence, self._robot = world, fence, robots[0]
         self._starts = np.array([robot.start.position for robot in robots])
         self._returns, self._hits = cloud.cells()

@@ -186,8 +186,8 @@ def _replay(given: options.ReplayArguments) -> Iterator[Any]:
 
 def _replayed_scenario(given: options.ReplayArguments) -> Scenario:
     """The one asked for, else the recorded one, else a filter on the recorded commands."""
-    from stsafe_ros.bags.rosbag.reader import Bag
-    from stsafe_ros.bags.rosbag.survey import Overrides, survey
+    from stsafe_ros.bags.survey import Overrides, survey
+    from stsafe_ros.rosbag.reader import Bag
 
     with Bag(given.bag) as bag:
         found = survey(bag, Overrides(scan=given.scan or None, odom=given.odom or None))

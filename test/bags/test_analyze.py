@@ -9,11 +9,11 @@ from support.bags import EPOCH, column, drive, only_robot, public_bag, read_trac
 
 from stsafe_ros import cli
 from stsafe_ros.bags.options import Options
-from stsafe_ros.bags.rosbag import messages as m
 from stsafe_ros.bags.simulated import SimulationBag
 from stsafe_ros.commands.analyze import analyze
 from stsafe_ros.errors import InputError
 from stsafe_ros.report.results import Results
+from stsafe_ros.rosbag import messages as m
 from stsafe_ros.scenario.load import load_scenario
 from stsafe_ros.signals import Mount
 from stsafe_ros.sim.runner import simulate

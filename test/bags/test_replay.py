@@ -6,11 +6,11 @@ import pytest
 from support.bags import EPOCH, column, drive, only_robot, public_bag, read_trace, write_bag
 
 from stsafe_ros.bags.options import Options
-from stsafe_ros.bags.rosbag import messages as m
-from stsafe_ros.bags.rosbag.reader import Bag
 from stsafe_ros.bags.simulated import SimulationBag
 from stsafe_ros.commands.replay import replay
 from stsafe_ros.errors import InputError
+from stsafe_ros.rosbag import messages as m
+from stsafe_ros.rosbag.reader import Bag
 from stsafe_ros.scenario.dump import dump_scenario
 from stsafe_ros.scenario.load import load_scenario, parse_scenario
 from stsafe_ros.sim.runner import simulate
@@ -47,7 +47,7 @@ def steer(now, agent):
 
 ODD_WIRING = {"preset": "paper", "wheel_order": "right_left", "left_sign": -1, "voltage_scale": 0.3}
 CASES = {
-    "over several stretches": (replace(load_scenario("obstacle_avoidance"), duration=23.0), None),
+    "over several batches": (replace(load_scenario("obstacle_avoidance"), duration=23.0), None),
     "two robots": (replace(load_scenario("robot_passing"), duration=8.0), None),
     "patrol, paper": (replace(load_scenario("border_patrol", profile="paper"), duration=3.0), None),
     "ideal lidar": (parse_scenario(plain(lidar="ideal", start=[0.1, 0.2, 3.0])), None),

@@ -9,7 +9,7 @@ from support.bags import column, only_robot, page_data, read_trace, rows
 from stsafe_ros.errors import InputError
 from stsafe_ros.report.results import Results
 from stsafe_ros.report.rows import take
-from stsafe_ros.report.table import cell
+from stsafe_ros.report.trace_csv import cell
 from stsafe_ros.scenario.load import load_scenario, parse_scenario
 from stsafe_ros.signals import Status
 from stsafe_ros.sim.runner import simulate_in_memory

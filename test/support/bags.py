@@ -12,8 +12,8 @@ from rosbags import rosbag1, rosbag2
 from rosbags.typesys import Stores, get_typestore
 
 from benchmarks.data import data_folder
-from stsafe_ros.bags.rosbag import messages as m
 from stsafe_ros.geometry import wrap
+from stsafe_ros.rosbag import messages as m
 from stsafe_ros.signals import Mount, Odometry, Scan
 
 EPOCH = 1_700_000_000

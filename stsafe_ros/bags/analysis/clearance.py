@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from stsafe_ros.bags.analysis.pose_history import STALE
 from stsafe_ros.bags.analysis.series import Series
-from stsafe_ros.bags.analysis.track import STALE
 from stsafe_ros.geometry import NO_POINTS, Points, Pose
 from stsafe_ros.scenario.schema import Fences, Robot
 from stsafe_ros.sensing.fence import Fence

@@ -5,10 +5,10 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from stsafe_ros.bags.rosbag.messages import Framed, Link, decode
-from stsafe_ros.bags.rosbag.reader import Bag, Topic
-from stsafe_ros.bags.rosbag.survey import RobotTopics, Survey, serves
+from stsafe_ros.bags.survey import RobotTopics, Survey, serves
 from stsafe_ros.geometry import wrap
+from stsafe_ros.rosbag.messages import Framed, Link, decode
+from stsafe_ros.rosbag.reader import Bag, Topic
 from stsafe_ros.sensing.transforms import same_frame
 from stsafe_ros.signals import Odometry
 

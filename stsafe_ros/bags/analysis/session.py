@@ -9,24 +9,24 @@ from typing import Any
 import numpy as np
 
 from stsafe_ros.bags.analysis.feed import Feed
-from stsafe_ros.bags.analysis.painter import MatchingPainter
-from stsafe_ros.bags.analysis.remarks import remarks
-from stsafe_ros.bags.analysis.setting import choose_setting
+from stsafe_ros.bags.analysis.notes import recording_notes
+from stsafe_ros.bags.analysis.scan_placement import MatchingPainter
+from stsafe_ros.bags.analysis.settings import choose_settings
 from stsafe_ros.bags.analysis.timeline import Timeline
 from stsafe_ros.bags.options import Options
-from stsafe_ros.bags.rosbag.messages import Framed
-from stsafe_ros.bags.rosbag.reader import Bag
-from stsafe_ros.bags.rosbag.survey import Overrides, RobotTopics, Survey, survey
+from stsafe_ros.bags.survey import Overrides, RobotTopics, Survey, survey
 from stsafe_ros.errors import InputError
 from stsafe_ros.geometry import Pose
 from stsafe_ros.progress import Progress
 from stsafe_ros.report.results import Results, Source, Summary
 from stsafe_ros.report.rows import Rows
+from stsafe_ros.rosbag.messages import Framed
+from stsafe_ros.rosbag.reader import Bag
 from stsafe_ros.scenario.build import make_mission
 from stsafe_ros.signals import Mount, Status
 
 ORDERS = "estop", "plan", "goal_pose", "cmd_vel_in"  # roles that only a mission has a use for
-STRETCH = 20.0  # s of the bag that are turned into rows at once
+BATCH = 20.0  # s of the bag that are turned into rows at once
 MATCHED = (
     "The picture, and no figure, is corrected for odometry drift by matching scans; "
     "--no-matching turns that off."
@@ -63,7 +63,7 @@ class Session:
         choices = Overrides(options.scan, options.odom, options.cmd_vel, options.namespace)
         self.found: Survey = survey(bag, choices)
         self.notes = self.found.notes
-        self.scenario, self.known_robot = choose_setting(self.found, options, self.notes)
+        self.scenario, self.known_robot = choose_settings(self.found, options, self.notes)
 
     def ignore(self, *roles: str) -> None:
         """Leave the topics with these roles unread."""
@@ -86,7 +86,7 @@ class Session:
             sensors = {role: health.summary(end) for role, health in timeline.health.items()}
             details = {"mount": timeline.mount._asdict(), "sensors": sensors, **observer.details()}
             results.details[timeline.robot.name] = details
-            results.notes += remarks(timeline, sensors, self._options, source == "analyze")
+            results.notes += recording_notes(timeline, sensors, self._options, source == "analyze")
             if timeline.frame is None:
                 results.cloud.add(timeline.clearance.closest_scan)
         if source == "analyze" and not self.found.settings:
@@ -124,7 +124,7 @@ class Session:
         """Returns the time of the last message."""
         asked = any(robot.topics.keys() & {"plan", "goal_pose"} for robot in self.found.robots)
         feed = Feed(self._bag, self.found, self.scenario.frame == "map" or asked)
-        origin, t, due = None, 0.0, STRETCH
+        origin, t, due = None, 0.0, BATCH
         with Progress(label, feed.total) as progress:
             for nanoseconds, index, role, message in feed:
                 origin = nanoseconds if origin is None else origin
@@ -133,7 +133,7 @@ class Session:
                     for observer in observers:
                         observer.advance(nanoseconds, origin)
                     results.add({each.timeline.robot.name: each.rows(t) for each in observers})
-                    due = t + STRETCH
+                    due = t + BATCH
                     progress.update(feed.done)
                 observers[index].advance(nanoseconds, origin)
                 if message is not None:

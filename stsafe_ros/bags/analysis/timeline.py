@@ -9,13 +9,13 @@ import numpy as np
 
 from stsafe_ros.bags.analysis.clearance import Clearance
 from stsafe_ros.bags.analysis.health import Health
-from stsafe_ros.bags.analysis.painter import Painter, Sighting
+from stsafe_ros.bags.analysis.pose_history import SAME_CLOCK, STALE, PoseHistory
+from stsafe_ros.bags.analysis.scan_placement import Painter, Sighting
 from stsafe_ros.bags.analysis.series import Series
-from stsafe_ros.bags.analysis.track import SAME_CLOCK, STALE, Track
-from stsafe_ros.bags.rosbag.survey import RobotTopics
+from stsafe_ros.bags.survey import RobotTopics
 from stsafe_ros.errors import InputError
 from stsafe_ros.geometry import Floats, Pose
-from stsafe_ros.report.decimate import Cloud
+from stsafe_ros.report.decimate import ReturnCounts
 from stsafe_ros.report.rows import Rows
 from stsafe_ros.scenario.load import parse_fences
 from stsafe_ros.scenario.schema import Model, Robot, Scenario
@@ -48,7 +48,12 @@ class Timeline:
     """
 
     def __init__(
-        self, scenario: Scenario, robot: Robot, model: Model, found: RobotTopics, cloud: Cloud
+        self,
+        scenario: Scenario,
+        robot: Robot,
+        model: Model,
+        found: RobotTopics,
+        cloud: ReturnCounts,
     ) -> None:
         self.robot, self.model, self.found = robot, model, found
         self.mount = found.mount or Mount(*robot.lidar.mount)
@@ -57,7 +62,7 @@ class Timeline:
         self.frame: Pose | None = None  # the scenario's, in the odometry frame
         self.painter = Painter(cloud)
         self.status: Status | None = None
-        self.track, self.outputs = Track(), Outputs()
+        self.poses, self.outputs = PoseHistory(), Outputs()
         self.clearance = Clearance(robot, scenario.fence, self.mount, found.first_scans)
         sensors = {
             role: found.topics[role].name for role in ("scan", "odom") if role in found.topics
@@ -66,7 +71,7 @@ class Timeline:
         self._reference = Series("since", "x", "y", "theta", "v", "omega", life=0.5)
         self._scans: deque[tuple[float, Scan]] = deque()
         self._done = -math.inf
-        self.series = [self.track, self.clearance, *self.outputs.series]
+        self.series = [self.poses, self.clearance, *self.outputs.series]
 
     def take(self, role: str, value: Any, t: float, clock: float) -> None:
         """A message recorded at `t`, which is `clock` in the bag's own seconds."""
@@ -99,7 +104,7 @@ class Timeline:
             self.frame = self.anchor.frame(State(complex(x, y), theta, v, omega))
             if self.frame:
                 pose = _within(self.frame, Pose(x, y, theta))
-                self.track.add_pose(t, stamp, pose, v, omega if plausible else math.nan)
+                self.poses.add_pose(t, stamp, pose, v, omega if plausible else math.nan)
 
     def _take_reference(self, reference: Odometry, t: float) -> None:
         if self.frame and math.isfinite(sum(reference)):
@@ -110,7 +115,7 @@ class Timeline:
         sightings = []
         while self._scans and self._scans[0][0] < now - SAME_CLOCK:
             sightings.append(self._measure(*self._scans.popleft()))
-        self.painter.paint(sightings, self.track)
+        self.painter.paint(sightings, self.poses)
         for series in filter(None, (*self.series, self._reference, self.painter.drift)):
             series.forget(self._done - LATENESS)
         times = np.unique(np.concatenate([series.times for series in self.series]))
@@ -121,13 +126,13 @@ class Timeline:
     def _measure(self, arrival: float, scan: Scan) -> Sighting:
         points = self.clearance.points(scan)
         self.health["scan"].add_values(len(scan.ranges), len(scan.ranges) - len(points))
-        t = self.track.time_of(scan.stamp - self.robot.lidar.stamp_lag, arrival)
-        pose = self.track.pose_at(t)
+        t = self.poses.time_of(scan.stamp - self.robot.lidar.stamp_lag, arrival)
+        pose = self.poses.pose_at(t)
         after = max(self._done, *self.clearance.times[-1:], -1e-5) + 1e-5  # a row for every scan
         return Sighting(t, scan, self.clearance.measure(max(t, after), points, pose))
 
     def rows(self, times: Floats, outputs: Outputs) -> Rows:
-        rows = {"t": times, **self.track.columns(times), **self.clearance.held(times)}
+        rows = {"t": times, **self.poses.columns(times), **self.clearance.held(times)}
         rows |= outputs.columns(times) | self._reference_columns(times)
         if self.painter.drift:
             rows |= self.painter.drift.held(times)

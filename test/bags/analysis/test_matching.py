@@ -4,15 +4,15 @@ from support.bags import HALF_ROOM, column, drive, public_bag, read_trace, write
 
 from stsafe_ros.bags.options import Options
 from stsafe_ros.commands.analyze import analyze
-from stsafe_ros.report.decimate import Cloud
+from stsafe_ros.report.decimate import ReturnCounts
 
 
 @pytest.fixture
 def drawn(monkeypatch, tmp_path):
     """Analyses a bag, and gives the returns that went into the picture."""
-    added, add = [], Cloud.add
+    added, add = [], ReturnCounts.add
     monkeypatch.setattr(
-        Cloud, "add", lambda self, points: (added.append(points), add(self, points))
+        ReturnCounts, "add", lambda self, points: (added.append(points), add(self, points))
     )
 
     def run(bag, matching):

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from stsafe_ros.bags.analysis.matching import Matcher
+from stsafe_ros.bags.analysis.pose_history import PoseHistory
 from stsafe_ros.bags.analysis.series import Series
-from stsafe_ros.bags.analysis.track import Track
 from stsafe_ros.geometry import NO_POINTS, Floats, Points
-from stsafe_ros.report.decimate import Cloud
+from stsafe_ros.report.decimate import ReturnCounts
 from stsafe_ros.report.rows import DRIFT
 from stsafe_ros.signals import Mount, Scan
 
@@ -18,8 +18,8 @@ from stsafe_ros.signals import Mount, Scan
 # beams. Drivers differ in both and declare neither truly. The plainest come first and so win ties.
 LAGS = [steps / 25 for steps in (*range(9), -1, -2, -3)]
 SENSES = 0, 1, -1
-TRIALS = 3  # stretches with turning in them on which the timings are tried
-TURNING = 0.5  # rad of turning that make a stretch worth a trial
+TRIALS = 3  # batches with turning in them on which the timings are tried
+TURNING = 0.5  # rad of turning that make a batch worth a trial
 GRAIN = 0.04  # m; the timing that touches the fewest cells of this size is the sharpest
 
 
@@ -34,12 +34,12 @@ class Painter:
 
     drift: Series | None = None
 
-    def __init__(self, cloud: Cloud) -> None:
+    def __init__(self, cloud: ReturnCounts) -> None:
         self._cloud = cloud
 
-    def paint(self, sightings: Sequence[Sighting], track: Track) -> None:
+    def paint(self, sightings: Sequence[Sighting], poses: PoseHistory) -> None:
         for t, _, points in sightings:
-            if pose := track.pose_at(t):
+            if pose := poses.pose_at(t):
                 self._cloud.add(pose.to_parent(points))
 
 
@@ -48,7 +48,7 @@ class MatchingPainter(Painter):
 
     drift: Series
 
-    def __init__(self, cloud: Cloud, mount: Mount) -> None:
+    def __init__(self, cloud: ReturnCounts, mount: Mount) -> None:
         super().__init__(cloud)
         self.drift = Series(*DRIFT, blank=0.0)
         self._mount = mount
@@ -58,15 +58,15 @@ class MatchingPainter(Painter):
         self._trials = 0
         self._period = 0.0
 
-    def paint(self, sightings: Sequence[Sighting], track: Track) -> None:
-        if not sightings or not track.times:
+    def paint(self, sightings: Sequence[Sighting], poses: PoseHistory) -> None:
+        if not sightings or not poses.times:
             return
         if len(sightings) > 2:
             self._period = min(float(np.median(np.diff([each.t for each in sightings]))), 0.25)
-        course = np.array([track.times, *np.array(track.values).T[:3]])
+        course = np.array([poses.times, *np.array(poses.values).T[:3]])
         if self._trials < TRIALS and np.ptp(course[3]) > TURNING:
-            self._try_timings(sightings[:: 1 + len(sightings) // 150], track, course)
-        for t, points in self._fitted(sightings, track, course, self._matcher, self._best_sense()):
+            self._try_timings(sightings[:: 1 + len(sightings) // 150], poses, course)
+        for t, points in self._fitted(sightings, poses, course, self._matcher, self._best_sense()):
             self._cloud.add(points)
             self.drift.add(t, *self._matcher.correction)
 
@@ -76,7 +76,7 @@ class MatchingPainter(Painter):
     def _fitted(
         self,
         sightings: Sequence[Sighting],
-        track: Track,
+        poses: PoseHistory,
         course: Floats,
         matcher: Matcher,
         sense: int,
@@ -85,14 +85,16 @@ class MatchingPainter(Painter):
         lag = LAGS[self._lag_blur[sense].argmin()]
         for sighting in sightings:
             t, points = sighting.t - lag, sighting.points
-            pose = track.pose_at(t)
+            pose = poses.pose_at(t)
             if pose is None or matcher.too_soon(t, pose):
                 continue
             if sense:
                 points = pose.to_child(_placed(points, t + sense * self._sweep(sighting), course))
             yield sighting.t, matcher.place(t, pose, points).to_parent(points)
 
-    def _try_timings(self, sightings: Sequence[Sighting], track: Track, course: Floats) -> None:
+    def _try_timings(
+        self, sightings: Sequence[Sighting], poses: PoseHistory, course: Floats
+    ) -> None:
         """Lags are judged by odometry alone. Senses need matching: a wrong one can mimic drift."""
         self._trials += 1
         points = np.concatenate([each.points for each in sightings])
@@ -104,7 +106,7 @@ class MatchingPainter(Painter):
             self._lag_blur[sense] += [
                 _blur(_placed(points[some], times - lag, course)) for lag in LAGS
             ]
-            fitted = [each for _, each in self._fitted(sightings, track, course, Matcher(), sense)]
+            fitted = [each for _, each in self._fitted(sightings, poses, course, Matcher(), sense)]
             self._sense_blur[sense] += _blur(np.concatenate([NO_POINTS, *fitted]))
 
     def _sweep(self, sighting: Sighting) -> Floats:

@@ -3,9 +3,9 @@
 from pathlib import PurePosixPath
 from typing import NamedTuple
 
-from stsafe_ros.bags.rosbag import messages as m
-from stsafe_ros.bags.rosbag.reader import Bag, Topic
 from stsafe_ros.errors import InputError
+from stsafe_ros.rosbag import messages as m
+from stsafe_ros.rosbag.reader import Bag, Topic
 from stsafe_ros.scenario.schema import Model
 
 _TWISTS = m.TWIST, m.TWIST_STAMPED

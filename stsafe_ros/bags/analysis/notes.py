@@ -4,12 +4,12 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
+from stsafe_ros.bags.analysis.pose_history import SAME_CLOCK
 from stsafe_ros.bags.analysis.timeline import Timeline
-from stsafe_ros.bags.analysis.track import SAME_CLOCK
 from stsafe_ros.bags.options import Options
 
 
-def remarks(
+def recording_notes(
     timeline: Timeline, sensors: dict[str, Any], options: Options, outputs_matter: bool
 ) -> Iterator[str]:
     yield from _on_sensors(timeline, options)

@@ -11,7 +11,7 @@ from io import SEEK_END, BytesIO
 from pathlib import Path
 from typing import BinaryIO
 
-from stsafe_ros.bags.rosbag.compression import inflate
+from stsafe_ros.rosbag.compression import inflate
 
 Record = tuple[str, str, int, bytes]  # topic, type, time in nanoseconds, serialised message
 

@@ -6,17 +6,17 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from stsafe_ros.bags.analysis.driver import Driver
 from stsafe_ros.bags.analysis.series import Series
 from stsafe_ros.bags.analysis.session import ORDERS, Observer, Session
+from stsafe_ros.bags.analysis.stack_runner import StackRunner
 from stsafe_ros.bags.analysis.timeline import Outputs, Timeline
 from stsafe_ros.bags.options import Options
-from stsafe_ros.bags.rosbag.messages import Framed
-from stsafe_ros.bags.rosbag.reader import Bag
 from stsafe_ros.errors import InputError
 from stsafe_ros.report.modes import MAX_LISTED, ModeLog
 from stsafe_ros.report.results import Summary
 from stsafe_ros.report.rows import Rows
+from stsafe_ros.rosbag.messages import Framed
+from stsafe_ros.rosbag.reader import Bag
 from stsafe_ros.scenario.schema import Scenario, Teleop
 from stsafe_ros.signals import Command, Reason
 from stsafe_ros.stack import PLAN_PERIOD
@@ -41,7 +41,7 @@ FILTERED = (
 )
 
 
-def rerun(bag: Bag, out: Path, options: Options) -> Summary:
+def replay_bag(bag: Bag, out: Path, options: Options) -> Summary:
     session = Session(bag, options)
     found = session.found
     if not all(robot.complete for robot in found.robots):
@@ -71,7 +71,7 @@ class Replay(Observer, ABC):
 
     def __init__(self, scenario: Scenario, timeline: Timeline) -> None:
         super().__init__(timeline)
-        self._driver = Driver(scenario, timeline)
+        self._runner = StackRunner(scenario, timeline)
         self._outputs, self._differs = Outputs(), Series("differs", blank=0.0)
         self._recorded_modes = ModeLog("recorded_")
         self._recorded: tuple[str, tuple[float, ...], int] = ("", (), -(2**63))  # the last command
@@ -89,12 +89,12 @@ class Replay(Observer, ABC):
         if role == "wheel_voltages" or (role == "cmd_vel" and self._recorded[0] in ("", role)):
             self._recorded = role, message.value, nanoseconds
         else:
-            self._driver.take(role, message, nanoseconds / 1e9)
+            self._runner.take(role, message, nanoseconds / 1e9)
 
     def advance(self, nanoseconds: int, origin: int) -> None:
         self._origin = origin
         roles = self.timeline.found.topics
-        for due in self._driver.steps_before(nanoseconds - origin):
+        for due in self._runner.steps_before(nanoseconds - origin):
             t, (command, differs) = due / 1e9, self.step(origin + due)
             if "wheel_voltages" in roles:
                 self._outputs.voltages.add(t, command.left, command.right)
@@ -153,7 +153,7 @@ class CommandComparison(Replay):
     kind = "commands"
 
     def step(self, nanoseconds: int) -> tuple[Command, bool | None]:
-        command = self._driver.stack.step(nanoseconds / 1e9)
+        command = self._runner.stack.step(nanoseconds / 1e9)
         role, recorded = self._fresh_command(nanoseconds)
         replayed: tuple[float, ...] = command.v, command.omega
         if role == "wheel_voltages":
@@ -168,7 +168,7 @@ class ModeComparison(Replay):
     _agreed_at = 0
 
     def step(self, nanoseconds: int) -> tuple[Command, bool | None]:
-        command = self._driver.stack.step(nanoseconds / 1e9)
+        command = self._runner.stack.step(nanoseconds / 1e9)
         recorded = self.timeline.outputs.mode.values
         if not recorded or recorded[-1] == (command.mode.value,):
             self._agreed_at = nanoseconds
@@ -183,7 +183,7 @@ class Filter(Replay):
     _asked_at = -math.inf
 
     def step(self, nanoseconds: int) -> tuple[Command, bool | None]:
-        stack, now = self._driver.stack, nanoseconds / 1e9
+        stack, now = self._runner.stack, nanoseconds / 1e9
         state = stack.inputs.odometry.latest
         if state and now - self._asked_at > PLAN_PERIOD - 1e-3:
             v, omega = self._fresh_command(nanoseconds)[1] or (state.v, state.omega)

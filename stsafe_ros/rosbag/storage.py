@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 from rosbags import rosbag1, rosbag2
 
-from stsafe_ros.bags.rosbag.compression import inflate_file
-from stsafe_ros.bags.rosbag.files import file_format
-from stsafe_ros.bags.rosbag.pages import message_rows
-from stsafe_ros.bags.rosbag.salvage import Record, mcap_records, ros1_records
+from stsafe_ros.rosbag.compression import inflate_file
+from stsafe_ros.rosbag.files import file_format
+from stsafe_ros.rosbag.salvage import Record, mcap_records, ros1_records
+from stsafe_ros.rosbag.sqlite_pages import message_rows
 
 
 class Storage(NamedTuple):

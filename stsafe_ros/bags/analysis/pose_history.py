@@ -13,7 +13,7 @@ SAME_CLOCK = 1.0  # s; stamps that differ by more come from clocks that disagree
 STALE = 2.0  # s for which a pose or a scan is believed
 
 
-class Track(Series):
+class PoseHistory(Series):
     """Holds x, y, an unwrapped heading, v, omega and the stamp."""
 
     def __init__(self) -> None:

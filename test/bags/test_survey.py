@@ -3,10 +3,10 @@ import math
 import pytest
 from support.bags import EPOCH, drive, write_bag
 
-from stsafe_ros.bags.rosbag import messages as m
-from stsafe_ros.bags.rosbag.reader import Bag
-from stsafe_ros.bags.rosbag.survey import Overrides, survey
+from stsafe_ros.bags.survey import Overrides, survey
 from stsafe_ros.errors import InputError
+from stsafe_ros.rosbag import messages as m
+from stsafe_ros.rosbag.reader import Bag
 from stsafe_ros.signals import Mount
 
 START = EPOCH * 10**9

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from support.bags import drive, write_bag
 
-from stsafe_ros.bags.rosbag.reader import Bag
 from stsafe_ros.errors import InputError
+from stsafe_ros.rosbag.reader import Bag
 
 RECORDS = list(drive(seconds=12))
 

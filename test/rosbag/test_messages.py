@@ -4,7 +4,7 @@ import math
 import numpy as np
 import pytest
 
-from stsafe_ros.bags.rosbag import messages as m
+from stsafe_ros.rosbag import messages as m
 from stsafe_ros.signals import Odometry
 
 

@@ -4,19 +4,19 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from stsafe_ros.bags.options import Options
-from stsafe_ros.bags.rosbag.survey import Survey
+from stsafe_ros.bags.survey import Survey
 from stsafe_ros.errors import InputError
 from stsafe_ros.scenario.dump import load_text
 from stsafe_ros.scenario.load import load_scenario, parse_scenario
 from stsafe_ros.scenario.schema import Robot, Scenario
 
 
-class Setting(NamedTuple):
+class Settings(NamedTuple):
     scenario: Scenario  # with the bag's robots, in the survey's order
     known_robot: bool
 
 
-def choose_setting(found: Survey, options: Options, notes: list[str]) -> Setting:
+def choose_settings(found: Survey, options: Options, notes: list[str]) -> Settings:
     if options.scenario is not None:
         scenario = load_scenario(options.scenario, profile=options.profile, robot=options.robot)
         notes += [f"The settings are those of the scenario {scenario.name}.", *scenario.notes]
@@ -41,7 +41,7 @@ def choose_setting(found: Survey, options: Options, notes: list[str]) -> Setting
     if not (options.scenario or found.settings or options.safe_distance):
         safe = robots[0].safe_distance
         notes.append(f"The safe distance is taken as {safe:g} m; --safe-distance sets it.")
-    return Setting(replace(scenario, robots=tuple(robots), notes=()), known)
+    return Settings(replace(scenario, robots=tuple(robots), notes=()), known)
 
 
 def _robot_called(name: str, scenario: Scenario) -> Robot:

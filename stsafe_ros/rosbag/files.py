@@ -5,8 +5,8 @@ from pathlib import Path, PureWindowsPath
 
 import yaml
 
-from stsafe_ros.bags.rosbag.compression import ZSTD_MAGIC
 from stsafe_ros.errors import InputError
+from stsafe_ros.rosbag.compression import ZSTD_MAGIC
 
 _MAGIC = {
     b"\x89MCAP0\r\n": "mcap",

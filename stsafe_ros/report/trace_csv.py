@@ -13,11 +13,11 @@ def write_header(file: TextIO, columns: Iterable[str]) -> None:
     file.write(",".join(["t", "robot", *(name for name in columns if name != "t")]) + "\n")
 
 
-def write_rows(file: TextIO, stretch: Mapping[str, Rows]) -> None:
+def write_rows(file: TextIO, batch: Mapping[str, Rows]) -> None:
     """Append the rows of these robots, merged by time. Numbers get six decimals."""
-    lines = [line for robot, rows in stretch.items() for line in _lines(robot, rows)]
-    if len(stretch) > 1:
-        order = np.argsort(np.concatenate([rows["t"] for rows in stretch.values()]), kind="stable")
+    lines = [line for robot, rows in batch.items() for line in _lines(robot, rows)]
+    if len(batch) > 1:
+        order = np.argsort(np.concatenate([rows["t"] for rows in batch.values()]), kind="stable")
         lines = [lines[index] for index in order.tolist()]
     file.write("".join(lines))
 

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 
-from stsafe_ros.bags.rosbag import messages as m
-from stsafe_ros.bags.rosbag.choice import Overrides, choose_topics
-from stsafe_ros.bags.rosbag.reader import Bag, Topic
+from stsafe_ros.bags.topics import Overrides, choose_topics
 from stsafe_ros.errors import InputError
+from stsafe_ros.rosbag import messages as m
+from stsafe_ros.rosbag.reader import Bag, Topic
 from stsafe_ros.scenario.dump import load_text
 from stsafe_ros.scenario.schema import Model, Scenario
 from stsafe_ros.sensing.transforms import TransformTree, same_frame

@@ -7,11 +7,11 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import NamedTuple
 
-from stsafe_ros.bags.rosbag.compression import ZSTD_MAGIC, inflate
-from stsafe_ros.bags.rosbag.files import storage_files
-from stsafe_ros.bags.rosbag.messages import TF, from_ros1
-from stsafe_ros.bags.rosbag.storage import Storage, open_storage
 from stsafe_ros.errors import InputError
+from stsafe_ros.rosbag.compression import ZSTD_MAGIC, inflate
+from stsafe_ros.rosbag.files import storage_files
+from stsafe_ros.rosbag.messages import TF, from_ros1
+from stsafe_ros.rosbag.storage import Storage, open_storage
 
 
 class Topic(NamedTuple):

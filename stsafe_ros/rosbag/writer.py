@@ -17,8 +17,8 @@ from rosbags.rosbag2 import StoragePlugin, Writer, WriterError
 from rosbags.rosbag2.storage_mcap import McapWriter
 
 from stsafe_ros import __version__
-from stsafe_ros.bags.rosbag.messages import STRING, TYPES, encode_value
 from stsafe_ros.errors import InputError
+from stsafe_ros.rosbag.messages import STRING, TYPES, encode_value
 
 FLUSH_PERIOD = 0.5  # s of wall time: the most that a kill loses while messages keep coming
 _FORMAT_VERSION: Final = 8  # the last that spells QoS as Humble does; later ones read it too

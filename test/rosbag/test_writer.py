@@ -7,13 +7,13 @@ import yaml
 from mcap.reader import make_reader
 from support.bags import drive, only_robot
 
-from stsafe_ros.bags.rosbag.writer import BagWriter
 from stsafe_ros.commands.analyze import analyze
 from stsafe_ros.errors import InputError
+from stsafe_ros.rosbag.writer import BagWriter
 
 KILLED_SIMULATION = """
 import os, signal, sys, time
-from stsafe_ros.bags.rosbag.writer import FLUSH_PERIOD
+from stsafe_ros.rosbag.writer import FLUSH_PERIOD
 from stsafe_ros.bags.simulated import SimulationBag
 from stsafe_ros.scenario.load import load_scenario
 from stsafe_ros.sim.runner import simulate

@@ -6,9 +6,9 @@ from contextlib import suppress
 from typing import Any
 
 from stsafe_ros.bags.analysis.timeline import Timeline
-from stsafe_ros.bags.rosbag.messages import Framed
 from stsafe_ros.errors import InputError
 from stsafe_ros.geometry import Pose
+from stsafe_ros.rosbag.messages import Framed
 from stsafe_ros.scenario.load import parse_fences
 from stsafe_ros.scenario.schema import Scenario
 from stsafe_ros.stack import Stack
@@ -16,7 +16,7 @@ from stsafe_ros.stack import Stack
 LONGEST_SILENCE = 5 * 10**9  # ns of an empty bag that are stepped through; the rest is skipped
 
 
-class Driver:
+class StackRunner:
     def __init__(self, scenario: Scenario, timeline: Timeline) -> None:
         found = timeline.found
         self.stack = Stack(scenario, timeline.robot)
