@@ -56,14 +56,17 @@ setup(
     license=MANIFEST.findtext("license"),
     python_requires=">=3.10",
     packages=find_packages(include=[NAME, f"{NAME}.*"]),
-    package_data={
-        NAME: ["py.typed"],
-        f"{NAME}.scenario": ["shipped/*"],
-        f"{NAME}.report": ["assets/*"],
-    },
+    package_data={"": ["py.typed", "*.xml", "assets/*", "shipped/*"]},
     data_files=data_files,
     zip_safe=False,
-    install_requires=["numpy>=1.21", "pillow>=9.0", "pyyaml>=5.4", "transforms3d>=0.3.1"],
+    install_requires=[  # no newer than Ubuntu 22.04's, which Humble uses
+        "numpy>=1.21",
+        "pillow>=9.0",
+        "pyyaml>=5.4",
+        "scipy>=1.8",
+        "shapely>=1.8",
+        "transforms3d>=0.3.1",
+    ],
     extras_require={
         "ros": ros_wheels(
             "jazzy", {"rclpy": "7.1.6", "rmw-fastrtps-cpp": "8.4.3", "common-interfaces": "5.3.6"}
@@ -82,7 +85,6 @@ setup(
             "matplotlib",
             "osqp==1.1.3",
             "pyrvo==0.4.3",
-            "scipy",
         ],
         # colcon runs pytest only if it is named under this key.
         "test": [

@@ -21,9 +21,7 @@ MANIFEST = ElementTree.parse(ROOT / "package.xml")
 PAPERS_NODES = {"trajectory_generator", "distance_sensor", "supervisor", "controller", "plant"}
 
 # From the inside out. A part imports only from itself and from those before it.
-CORE = [
-    "moved",
-    "__init__",
+VOCABULARY = [
     "errors",
     "declare",
     "geometry",
@@ -33,27 +31,17 @@ CORE = [
     "gains",
     "reference",
 ]
-CORE += ["inputs", "sensing", "missions", "supervision", "control"]
-LAYERS = [
-    *CORE,
-    "rosbag",
-    "scenario",
-    "stack",
-    "progress",
-    "sim",
-    "report",
-    "bags",
-    "identification",
-    "ros",
-    "nodes",
-    "live",
-]
-LAYERS += ["arguments", "commands", "cli", "__main__"]
+CORE = [*VOCABULARY, "inputs", "sensing", "missions", "supervision", "control"]
+OFFLINE = ["extras", "rosbag", "scenario", "stack", "progress", "sim", "report", "bags"]
+PROGRAMS = ["identification", "ros", "nodes", "live", "arguments", "commands", "cli", "__main__"]
+LAYERS = ["moved", "__init__", *CORE, *OFFLINE, *PROGRAMS]
 LAYER_OF = {part: depth for depth, part in enumerate(LAYERS)}
 OUTSIDE_WORLD = {"datetime", "io", "os", "pathlib", "random", "socket", "subprocess", "sys", "time"}
 ROSDEP_KEYS = {
     "numpy": "python3-numpy",
     "PIL": "python3-pil",
+    "scipy": "python3-scipy",
+    "shapely": "python3-shapely",
     "yaml": "python3-yaml",
     "transforms3d": "python3-transforms3d",
 }
@@ -92,7 +80,7 @@ def test_only_the_nodes_import_ros(imports):
 
 
 def test_the_core_reads_no_clock_and_no_file(imports):
-    core = {*CORE, "stack"} - {"moved"}
+    core = {*CORE, "stack"}
     assert not [each for each in imports if each[0] in core and each[2][0] in OUTSIDE_WORLD]
 
 
