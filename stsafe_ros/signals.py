@@ -58,6 +58,12 @@ class Reason(str, Enum):
     WAITING_FOR_WAY = "every way is blocked: waiting for one to clear"
     GIVING_WAY = "giving way to something that moves"
     HELD_BACK = "the driver's command would enter a safety zone"
+    NO_BASE = "commands do not reach the base"
+    STARTING = "starting up"
+    ENDED = "the simulation has ended"
+    WRONG_MOUNT = "the scans contradict the motion: the lidar's mount is wrong"
+    WHEELS_SPIN = "the scans contradict the motion: the wheels spin while the robot stands"
+    CARRIED_OFF = "the scans contradict the motion: the robot was carried or pushed"
 
 
 class Status(str, Enum):
