@@ -64,6 +64,10 @@ class Reason(str, Enum):
     WRONG_MOUNT = "the scans contradict the motion: the lidar's mount is wrong"
     WHEELS_SPIN = "the scans contradict the motion: the wheels spin while the robot stands"
     CARRIED_OFF = "the scans contradict the motion: the robot was carried or pushed"
+    BUMPED = "the bumper has touched something"
+    CLIFF = "a cliff sensor has found a drop"
+    NO_SENSOR = "waiting for a required sensor"
+    STALE_SENSOR = "a required sensor is stale or stuck"
 
 
 class Status(str, Enum):
