@@ -85,6 +85,7 @@ setup(
             "matplotlib",
             "osqp==1.1.3",
             "pyrvo==0.4.3",
+            "pysocialforce==1.1.2",
         ],
         # colcon runs pytest only if it is named under this key.
         "test": [
