@@ -1,4 +1,4 @@
-"""Bounded nonlinear least squares that a few wild samples do not sway."""
+"""A least-squares fit that a few wild samples do not sway, and how sure its values are."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -7,9 +7,8 @@ import numpy as np
 
 from stsafe_ros.geometry import Floats
 
-NUDGE = 1e-5  # for derivatives; the parameters are of the order of one
-ROUNDS = 40
 WILD = 4.0  # deviations at which a sample has half its weight
+ROUNDS = 3  # of estimating the noise, which says what is wild, and then fitting
 
 Residuals = Callable[[Floats], Floats]
 
@@ -20,33 +19,33 @@ class Solution(NamedTuple):
 
 
 def solve(residuals: Residuals, start: Floats, bounds: Floats, least_noise: float) -> Solution:
-    """Levenberg and Marquardt's method, reweighted by Cauchy's rule.
+    """SciPy's bounded least squares, with Cauchy's loss.
 
     `residuals` gives a row for each time. `bounds` has a row of lower and one of upper limits.
     The noise is taken to be at least `least_noise`, or exact data would prove anything.
     """
-    values, damping = start, 1e-3
+    from scipy.optimize import least_squares  # slow to import, and `identify --drive` fits last
+
+    # SciPy's first step is as long as the distance to a bound, so start a little way inside.
+    margin = 1e-3 * (bounds[1] - bounds[0])
+    values = start.clip(bounds[0] + margin, bounds[1] - margin)
     for _ in range(ROUNDS):
-        errors = residuals(values)
-        noise = max(1.48 * float(np.median(np.abs(errors))), least_noise)
-        weights = 1 / np.hypot(1, errors / (WILD * noise))
-        nudged = [residuals(values + step) for step in NUDGE * np.eye(len(values))]
-        slopes = np.array([(weights * (each - errors)).ravel() / NUDGE for each in nudged])
-        errors = weights * errors
-        curvature, descent = slopes @ slopes.T, -slopes @ errors.ravel()
-        free = np.where(descent > 0, values < bounds[1], values > bounds[0])
-        before, cost = values, np.sum(errors**2)
-        while damping < 1e6:
-            damped = curvature * np.outer(free, free) + np.diag(damping * curvature.diagonal())
-            step = np.linalg.lstsq(damped, descent * free, rcond=None)[0]
-            trial = np.clip(values + step, *bounds)
-            if np.sum((weights * residuals(trial)) ** 2) <= cost:
-                values, damping = trial, damping / 10
-                break
-            damping *= 10
-        if np.abs(values - before).max() < NUDGE:
-            break
+        scale = WILD * max(1.48 * float(np.median(np.abs(residuals(values)))), least_noise)
+        fit = least_squares(
+            lambda trial: residuals(trial).ravel(),
+            values,
+            bounds=bounds,
+            loss="cauchy",
+            f_scale=scale,
+            xtol=1e-6,
+            ftol=1e-6,
+            gtol=None,
+        )
+        values = fit.x
+    errors = residuals(values)
+    errors = errors / np.hypot(1, errors / scale)
     variance = max(float(np.mean(errors**2)) * _redundancy(errors), least_noise**2)
+    curvature = fit.jac.T @ fit.jac
     floor = np.eye(len(values)) * (1e-12 * curvature.max() + 1e-30)
     return Solution(values, variance * np.linalg.inv(curvature + floor))
 
