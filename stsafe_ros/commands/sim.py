@@ -37,11 +37,13 @@ def main(args: argparse.Namespace) -> int:
                 shown.update(now)
                 return bool(caught)
 
-            outcome = simulate(scenario, results, observer=observer, until=should_stop)
+            outcome = simulate(
+                scenario, results, hook=results.watch, observer=observer, until=should_stop
+            )
         note = f"Interrupted after {outcome.duration:.1f} of {scenario.duration:g} s."
         if outcome.cut_short:
             results.notes.append(note)
-        summary = results.finish(outcome.statuses, outcome.incomplete)
+        summary = results.finish(outcome.statuses, outcome.incomplete, outcome.cut_short)
     if outcome.cut_short:
         print(note)
     if args.bag:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stsafe_ros.geometry import Floats, Points
+from stsafe_ros.report.playback import Playback
 from stsafe_ros.report.rows import Rows, as_drawn, join, positions, take, tracking_error
 from stsafe_ros.signals import Mode
 
@@ -58,7 +59,7 @@ def _curves(rows: Rows) -> Iterator[Floats]:
     yield from (rows["obstacle_distance"], -tracking_error(rows))
     for mode in (Mode.AVOIDING, Mode.STOPPED):
         yield 1.0 - (rows["mode"] == mode.value)
-    for name in ("u_left", "u_right", "v_command", "omega_command", "differs"):
+    for name in ("u_left", "u_right", "v_command", "omega_command", "differs", "bumper"):
         if name in rows:
             yield from (1.0 * rows[name], -1.0 * rows[name])
 
@@ -160,9 +161,11 @@ class RobotDrawing:
         limit = max(200, math.ceil(24_000 / robots))
         self.rows = ThinnedRows(limit)
         self.path, self.reference = ThinnedPath(2 * limit), ThinnedPath(limit)
+        self.playback = Playback(robots)
 
     def add(self, rows: Rows) -> None:
         rows = as_drawn(rows)
         self.rows.add(rows)
+        self.playback.place(rows)
         self.path.add(positions(rows), rows["mode"])
         self.reference.add(positions(rows, "_ref"), rows["mode"])

@@ -9,7 +9,16 @@ from numpy.typing import NDArray
 from stsafe_ros.geometry import Floats
 from stsafe_ros.model import RobotModel
 from stsafe_ros.report.modes import ModeLog
-from stsafe_ros.report.rows import Rows, join, moment, positions, take, tracking_error
+from stsafe_ros.report.rows import (
+    Rows,
+    join,
+    moment,
+    nearest_between,
+    positions,
+    take,
+    tracking_error,
+)
+from stsafe_ros.scenario.schema import World
 from stsafe_ros.signals import Mode
 
 SETTLING = 5.0  # s at the start of each spell of tracking that `settled_rms` leaves out
@@ -49,13 +58,17 @@ class Least:
 
 
 class Metrics:
-    """`model` is None for an unknown robot, whose contact and saturation cannot be judged."""
+    """`model` is None for an unknown robot, whose contact and saturation cannot be judged.
 
-    def __init__(self, model: RobotModel | None) -> None:
-        self._model = model
+    `world` is given where the rows are the simulator's truth.
+    """
+
+    def __init__(self, model: RobotModel | None, world: World | None = None) -> None:
+        self.unsampled: float | None = None  # when something may first have touched between rows
+        self._model, self._world = model, world
         self._modes = ModeLog()
         self._last: Rows | None = None
-        self._start = self._length = self._variation = 0.0
+        self._start = self._length = self._unmapped = self._variation = 0.0
         self._peak_voltage = self._peak_error = math.nan
         self._contact: dict[str, Any] | None = None
         self._distance, self._ratio, self._solid = Least(), Least(), Least()
@@ -70,10 +83,17 @@ class Metrics:
             rows = join([self._last, rows])
         self._last = take(rows, slice(-1, None))
         durations = np.diff(rows["t"], append=rows["t"][-1]).clip(max=LONGEST_HOLD)
-        self._length += float(np.nansum(np.abs(np.diff(positions(rows)))))
+        self._add_path(rows)
         self._add_distances(rows, durations)
+        self._add_contact(rows)
         self._add_tracking(rows, durations, self._modes.add(rows))
         self._add_commands(rows, durations)
+
+    def _add_path(self, rows: Rows) -> None:
+        steps = np.abs(np.diff(positions(rows)))
+        if "pose_jumps" in rows:
+            steps[np.diff(rows["pose_jumps"]) > 0] = 0.0
+        self._length += float(np.nansum(steps))
 
     def _add_distances(self, rows: Rows, durations: Floats) -> None:
         distance, safe, solid = rows["distance"], rows["safe_distance"], rows["obstacle_distance"]
@@ -82,8 +102,19 @@ class Metrics:
         self._solid.add(solid, rows)
         self._mean_distance.add(distance, durations)
         self._under.add(_where_known(distance < safe, distance), durations)
-        if self._model and not self._contact and self._solid.value < self._model.radius:
-            self._contact = moment(rows, np.argmax(solid < self._model.radius))
+
+    def _add_contact(self, rows: Rows) -> None:
+        if self._model is None or self._contact:
+            return
+        solid, radius = rows["obstacle_distance"], self._model.radius
+        touching = (solid < radius) | (rows.get("bumper", 0.0) > 0)
+        if touching.any():
+            self._contact = moment(rows, touching.argmax())
+        elif self._world and self.unsampled is None:
+            fastest = max((mover.speed for mover in self._world.movers), default=0.0)
+            travel = np.abs(np.diff(positions(rows))) + fastest * np.diff(rows["t"])
+            missed = nearest_between(solid[:-1], solid[1:], travel) < radius
+            self.unsampled = float(rows["t"][missed.argmax()]) if missed.any() else None
 
     def _add_tracking(self, rows: Rows, durations: Floats, age_of_mode: Floats) -> None:
         error = np.where(rows["mode"] == Mode.TRACKING.value, tracking_error(rows), math.nan)
@@ -120,10 +151,11 @@ class Metrics:
             "variation_per_second": self._variation / duration if duration else None,
         }
         return {
-            "contact": self._contact is not None if self._model else None,
             "first_contact": self._contact,
             "duration": duration,
+            "end": moment(last, 0) if last and placed else None,
             "path_length": self._length if placed else None,
+            "unmapped_share": self._unmapped / self._length if self._unmapped else None,
             "mean_speed": self._length / duration if placed and duration else None,
             "least_distance": self._distance.found,
             "least_ratio": self._ratio.found,

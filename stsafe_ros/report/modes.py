@@ -24,7 +24,7 @@ class ModeLog:
         self._times: defaultdict[str, float] = defaultdict(float)
         self._count = self._entries = self._exits = 0
         self._mode = self._reason = ""
-        self._since = self._latest = 0.0
+        self._since = self._changed = self._latest = 0.0
         self._avoiding = False
 
     def add(self, rows: Rows) -> Floats:
@@ -40,7 +40,7 @@ class ModeLog:
             if modes[index] != self._mode:
                 self._enter(modes[index], float(t[index]))
                 since[index] = t[index]
-            self._reason = reasons[index]
+            self._reason, self._changed = reasons[index], float(t[index])
             self._count += 1
             if self._count <= MAX_LISTED:
                 change = {"mode": self._mode, "reason": self._reason}
@@ -66,6 +66,7 @@ class ModeLog:
             "exits": self._exits,
             "time": {mode: time for mode, time in times.items() if mode},
             "last": {"mode": self._mode, "reason": self._reason},
+            "last_held_for": self._latest - self._changed,
             "changes": self._changes,
             "changes_not_listed": self._count - len(self._changes),
         }

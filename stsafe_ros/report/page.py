@@ -13,10 +13,11 @@ from stsafe_ros.report import sections
 from stsafe_ros.report.decimate import RobotDrawing
 from stsafe_ros.report.picture import MODE_COLOURS, Picture
 from stsafe_ros.report.svg import tag, text
-from stsafe_ros.report.wording import Data, subtitle, verdict
-from stsafe_ros.scenario.schema import Robot, Scenario
+from stsafe_ros.report.verdicts import SIMULATED, Data
+from stsafe_ros.report.wording import facts, headline, subtitle, verdicts
+from stsafe_ros.scenario.schema import Mover, Robot, Scenario
 
-_SCRIPTS = "series.js", "charts.js", "plan.js", "playback.js"
+_SCRIPTS = "series.js", "charts.js", "plan.js", "knowledge.js", "playback.js"
 _DECIMALS = {"x": 5, "y": 5, "x_ref": 5, "y_ref": 5, "distance": 4, "u_left": 4, "u_right": 4}
 
 
@@ -24,16 +25,17 @@ def render_page(
     scenario: Scenario, summary: Data, drawings: Mapping[str, RobotDrawing], picture: Picture
 ) -> str:
     robots = list(summary["robots"].values())
-    tone = "bad" if summary["exit_status"] else "unknown" if summary["contact"] is None else "good"
+    words, tone = headline(summary)
     return Template(_asset("report.html")).substitute(
         style=_asset("report.css"),
         script="\n".join(map(_asset, _SCRIPTS)),
         name=text(summary["name"]),
         subtitle=text(subtitle(summary)),
-        verdict=tag("p", verdict(summary), id="verdict", class_=tone),
+        verdict=tag("p", words, id="verdict", class_=tone),
         notes=sections.notes(summary),
         options="".join(tag("option", text(name)) for name in summary["robots"]),
-        cards=_by_robot([sections.cards(robot) for robot in robots], "cards"),
+        verdicts=_by_robot([sections.cards(verdicts(robot)) for robot in robots], "verdicts"),
+        cards=_by_robot([sections.cards(facts(robot, summary)) for robot in robots], "cards"),
         picture=picture.svg,
         tables=_by_robot([sections.tables(robot, len(robots)) for robot in robots], "tables"),
         contents=sections.contents(summary),
@@ -63,14 +65,18 @@ def _data(
         "view": {"x": view.origin.real, "y": view.origin.imag, "scale": view.scale},
         "colours": MODE_COLOURS,
         "movers": [
-            {"speed": mover.speed, "x": mover.path.real.tolist(), "y": mover.path.imag.tolist()}
-            for mover in scenario.world.movers
+            _mover(mover) for mover in scenario.world.movers if summary["source"] in SIMULATED
         ],
         "robots": [
             _robot(robot, summary["robots"][robot.name], drawings[robot.name])
             for robot in scenario.robots
         ],
     }
+
+
+def _mover(mover: Mover) -> Data:
+    path = {"x": mover.path.real.round(3).tolist(), "y": mover.path.imag.round(3).tolist()}
+    return {"speed": mover.speed, "wait": mover.wait, "once": mover.once, **path}
 
 
 def _robot(robot: Robot, figures: Data, drawing: RobotDrawing) -> Data:
@@ -84,6 +90,7 @@ def _robot(robot: Robot, figures: Data, drawing: RobotDrawing) -> Data:
         "worst": worst and worst["t"],
         "span": drawing.rows.span,
         "filter": figures.get("replay", {}).get("kind") == "filter",
+        "playback": drawing.playback.data(),
         "columns": {name: column for name, column in columns.items() if column},
     }
 

@@ -12,7 +12,7 @@ from stsafe_ros.report.decimate import ReturnCounts, RobotDrawing, ThinnedPath
 from stsafe_ros.report.rows import positions
 from stsafe_ros.report.scene import Scene
 from stsafe_ros.report.svg import View, line, tag, text
-from stsafe_ros.report.wording import Data
+from stsafe_ros.report.verdicts import SIMULATED, Data
 from stsafe_ros.scenario.schema import Scenario, World
 
 WIDTH, LEGEND_ROW = 720, 20  # pixels
@@ -35,7 +35,7 @@ class Picture(NamedTuple):
 def draw_picture(
     scenario: Scenario, summary: Data, drawings: Mapping[str, RobotDrawing], cloud: ReturnCounts
 ) -> Picture:
-    world = scenario.world if summary["source"] in ("sim", "run") else World()
+    world = scenario.world if summary["source"] in SIMULATED else World()
     scene = Scene(world, scenario.fence, scenario.robots, cloud)
     paths = [path for drawing in drawings.values() for path in (drawing.path, drawing.reference)]
     view, height = _fit(np.concatenate([path.points for path in paths]), scene.extent())
@@ -46,7 +46,7 @@ def draw_picture(
     layers += [
         _differences(view, drawing) + _path(view, drawing.path) for drawing in drawings.values()
     ]
-    layers.append(tag("g", class_="robots"))  # filled in by the report's playback
+    layers.append(tag("g", class_="robots"))  # the report's playback fills this in
     layers += [_start(view, name, drawing, len(drawings) > 1) for name, drawing in drawings.items()]
     layers.append(_worst(view, summary, drawings))
     plan = tag("g", "".join(layers), class_="plan", stroke_linecap="round", stroke_linejoin="round")

@@ -6,7 +6,7 @@ import tempfile
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, Literal, NamedTuple, TextIO
+from typing import Any, NamedTuple, TextIO
 
 from stsafe_ros import __version__
 from stsafe_ros.errors import InputError
@@ -16,19 +16,36 @@ from stsafe_ros.report.metrics import Metrics
 from stsafe_ros.report.page import render_page
 from stsafe_ros.report.picture import draw_picture
 from stsafe_ros.report.rows import Rows
+from stsafe_ros.report.snapshot import Snapshot
+from stsafe_ros.report.verdicts import (
+    QUESTIONS,
+    SIMULATED,
+    Data,
+    Ending,
+    Source,
+    Verdict,
+    for_all,
+    judge_arrival,
+    judge_completion,
+    judge_contact,
+    outcome,
+)
 from stsafe_ros.report.wording import summary_text
 from stsafe_ros.scenario.schema import Robot, Scenario
 from stsafe_ros.signals import Status
+from stsafe_ros.sim.agent import Agent
 from stsafe_ros.sim.trace import Trace
 
+__all__ = ["Results", "Source", "Summary"]
+
 FORMAT_VERSION = 1  # of summary.json; it rises when a key changes its meaning or goes
-Source = Literal["sim", "run", "robot", "analyze", "replay"]
+FAILURES = "contact", "failed", "incomplete"  # the outcomes that give exit status 1
 
 
 class Summary(NamedTuple):
     data: dict[str, Any]  # as in summary.json
     text: str  # a few lines for the terminal
-    exit_status: int  # 1 for contact or a finite mission not completed, else 0
+    exit_status: int  # 1 for contact, a mission given up or a finite one not completed, else 0
 
 
 class Results:
@@ -36,9 +53,9 @@ class Results:
 
     `source` is `sim` for the lockstep simulation, `run` for live nodes on the simulated plant and
     `robot` for live nodes on anything else; only the first two show the scenario's world. Until
-    `finish`, callers may add sentences to `notes` and scan returns to `cloud`, and keys to the
-    summary through `about` and, by robot, `details`. Earlier results in `out` stay until the
-    first rows come.
+    `finish`, callers may add sentences to `notes`, scan returns to `cloud` and keys to the summary
+    through `about`. By robot, they may add keys through `details`, and to `doubts` the ways that
+    a contact could have been missed. Earlier results in `out` stay until the first rows come.
     """
 
     def __init__(
@@ -49,8 +66,15 @@ class Results:
         self.cloud = ReturnCounts()
         self.about: dict[str, Any] = {}
         self.details: dict[str, dict[str, Any]] = {robot.name: {} for robot in scenario.robots}
+        self.doubts: dict[str, list[str]] = {robot.name: [] for robot in scenario.robots}
         self._scenario, self._source, self._known_robot = scenario, source, known_robot
-        self._metrics = {r.name: Metrics(r.model if known_robot else None) for r in scenario.robots}
+        world = scenario.world if source in SIMULATED else None
+        self._metrics = {
+            robot.name: Metrics(robot.model if known_robot else None, world)
+            for robot in scenario.robots
+        }
+        self._reported: set[str] = set()
+        self._watched: dict[str, object] = {}  # the surroundings of each robot's last snapshot
         self._drawings = {
             robot.name: RobotDrawing(len(scenario.robots)) for robot in scenario.robots
         }
@@ -76,10 +100,32 @@ class Results:
         for robot, rows in batch.items():
             self._metrics[robot].add(rows)
             self._drawings[robot].add(rows)
+        self._reported.update(batch)
 
-    def finish(self, statuses: Mapping[str, Status], incomplete: Collection[str] = ()) -> Summary:
+    def show(self, robot: str, snapshot: Snapshot) -> None:
+        """Add to the report's playback. It must come before the rows that follow its time."""
+        self._drawings[robot].playback.add(snapshot)
+
+    def watch(self, now: float, agent: Agent) -> None:
+        """A `hook` for `simulate`, which shows in the playback what the robot knew at each scan."""
+        name, inputs = agent.robot.name, agent.stack.inputs
+        if inputs.surroundings is not self._watched.get(name):
+            self._watched[name] = inputs.surroundings
+            self.show(name, Snapshot.of(now, now, inputs))
+
+    def finish(
+        self,
+        statuses: Mapping[str, Status],
+        incomplete: Collection[str] = (),
+        interrupted: bool = False,
+    ) -> Summary:
         """Write the rest. `incomplete` names the robots that did not end a finite mission."""
-        data = _strict(self._summary(statuses, incomplete))
+        planned = self._scenario.duration
+        endings = {
+            name: Ending(self._source, statuses.get(name), name in incomplete, interrupted, planned)
+            for name in self._metrics
+        }
+        data = _strict(self._summary(endings, interrupted))
         picture = draw_picture(self._scenario, data, self._drawings, self.cloud)
         page = render_page(self._scenario, data, self._drawings, picture)
         text = json.dumps(data, indent=2, allow_nan=False) + "\n"
@@ -97,13 +143,16 @@ class Results:
         trace_csv.write_header(file, columns)
         return file
 
-    def _summary(self, statuses: Mapping[str, Status], incomplete: Collection[str]) -> Any:
+    def _summary(self, endings: Mapping[str, Ending], interrupted: bool) -> Data:
         scenario = self._scenario
-        robots = {
-            robot.name: self._robot_summary(robot, statuses.get(robot.name), incomplete)
-            for robot in scenario.robots
+        robots = {r.name: self._robot_summary(r, endings[r.name]) for r in scenario.robots}
+        overall = {
+            question: for_all(
+                question, {name: Verdict(**r["verdicts"][question]) for name, r in robots.items()}
+            )
+            for question in QUESTIONS
         }
-        contact = any(robot["contact"] for robot in robots.values())
+        failed = any(robot["outcome"] in FAILURES for robot in robots.values())
         return {
             "format_version": FORMAT_VERSION,
             "stsafe_ros": __version__,
@@ -112,25 +161,38 @@ class Results:
             "profile": scenario.profile,
             "seed": scenario.seed,
             "duration": max(robot["duration"] for robot in robots.values()),
-            "contact": contact if self._known_robot else None,
-            "exit_status": int(contact or bool(incomplete)),
+            "interrupted": interrupted,
+            "verdicts": {question: verdict._asdict() for question, verdict in overall.items()},
+            "contact": overall["contact"].truth,
+            "exit_status": int(failed),
             "notes": list(dict.fromkeys(self.notes)),
             **self.about,
             "robots": robots,
         }
 
-    def _robot_summary(
-        self, robot: Robot, status: Status | None, incomplete: Collection[str]
-    ) -> dict[str, Any]:
+    def _robot_summary(self, robot: Robot, ending: Ending) -> Data:
         figures = self._metrics[robot.name].summary()
+        contact = judge_contact(robot, figures, self._source, self._doubts_about(robot.name))
+        verdicts = contact, judge_arrival(robot, figures, ending), judge_completion(figures, ending)
         return {
-            "outcome": _outcome(figures["contact"], status, robot.name in incomplete),
-            "status": status and status.value,
+            "outcome": outcome(figures, ending),
+            "status": ending.status and ending.status.value,
+            "verdicts": {q: each._asdict() for q, each in zip(QUESTIONS, verdicts, strict=True)},
             "radius": robot.model.radius if self._known_robot else None,
             "safe_distance": robot.safe_distance,
+            "contact": contact.truth,
             **figures,
             **self.details[robot.name],
         }
+
+    def _doubts_about(self, robot: str) -> list[str]:
+        if not self._known_robot:
+            return ["the robot's size is unknown"]
+        if robot not in self._reported:
+            return ["the robot never reported"]
+        if (t := self._metrics[robot].unsampled) is not None:
+            return [f"something may have touched between two control steps, after {t:.2f} s"]
+        return self.doubts[robot]
 
     @contextmanager
     def _writing(self) -> Iterator[None]:
@@ -139,14 +201,6 @@ class Results:
         except OSError as error:
             cause = "it is a file" if self.out.is_file() else error.strerror
             raise InputError(f"cannot write the results to {self.out}: {cause}") from None
-
-
-def _outcome(contact: bool | None, status: Status | None, incomplete: bool) -> str:
-    if contact:
-        return "contact"
-    if status in (Status.ARRIVED, Status.FAILED):
-        return str(status.value)
-    return "incomplete" if incomplete else "ended"
 
 
 def _strict(value: Any) -> Any:

@@ -41,6 +41,15 @@ def tracking_error(rows: Rows) -> Floats:
     return np.asarray(np.hypot(rows["x"] - rows["x_ref"], rows["y"] - rows["y_ref"]))
 
 
+def nearest_between(before: Floats, after: Floats, travel: Floats) -> Floats:
+    """How near a point can pass in a straight run of `travel` between two distances from it."""
+    with np.errstate(invalid="ignore", divide="ignore"):
+        along = (before**2 - after**2 + travel**2) / (2 * travel)
+        passes = (along > 0) & (along < travel)
+        height = np.sqrt(np.maximum(before**2 - along**2, 0.0))
+    return np.asarray(np.where(passes, height, np.fmin(before, after)))
+
+
 def moment(rows: Rows, index: int | np.intp) -> dict[str, Any]:
     """When and where a row is."""
     return {name: float(rows[name][index]) for name in ("t", "x", "y")}

@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Sequence
 
 from stsafe_ros.report.svg import tag, text
-from stsafe_ros.report.wording import Data, facts
+from stsafe_ros.report.verdicts import Data
+from stsafe_ros.report.wording import Fact
 
 MAX_ROWS = 6000  # in the tables of all the robots together
 
@@ -13,7 +14,7 @@ def notes(summary: Data) -> str:
     return tag("section", tag("ul", items), id="notes") if items else ""
 
 
-def cards(robot: Data) -> str:
+def cards(facts: Iterable[Fact]) -> str:
     return "".join(
         tag(
             "div",
@@ -22,7 +23,7 @@ def cards(robot: Data) -> str:
             + tag("small", text(fact.detail)),
             class_="card alarming" if fact.alarming else "card",
         )
-        for fact in facts(robot)
+        for fact in facts
     )
 
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-Data = dict[str, Any]
+from stsafe_ros.report.verdicts import RECORDED, Data
 
 SOURCES = {
     "sim": "simulated",
@@ -18,6 +18,7 @@ _OUTCOMES = {
     "arrived": "arrived",
     "failed": "mission failed",
     "incomplete": "mission not completed",
+    "interrupted": "interrupted",
     "ended": "ran to the end",
 }
 _MOST_IN_FULL = 3  # more robots than this get a line each
@@ -36,7 +37,8 @@ def printable(text: str) -> str:
 
 
 def subtitle(summary: Data) -> str:
-    parts = [f"{summary['duration']:.1f} s", SOURCES[summary["source"]]]
+    duration = f"{summary['duration']:.1f} s"
+    parts = ["interrupted after " * summary["interrupted"] + duration, SOURCES[summary["source"]]]
     if summary["profile"]:
         parts.append(f"profile {summary['profile']}")
     if summary["source"] in ("sim", "run"):
@@ -44,12 +46,23 @@ def subtitle(summary: Data) -> str:
     return ", ".join(parts)
 
 
-def verdict(summary: Data) -> str:
+def headline(summary: Data) -> tuple[str, str]:
+    """The run in a few words, and their tone: good, bad or unknown."""
+    answers = {question: verdict["answer"] for question, verdict in summary["verdicts"].items()}
+    contact = "Contact not judged" if summary["contact"] is None else "No contact"
     if summary["contact"]:
-        return "Contact"
+        return "Contact", "bad"
+    if answers["completion"] == "no":
+        return "Mission not completed", "bad"
+    if summary["interrupted"]:
+        return f"Interrupted; {contact.lower()}", "unknown"
     if summary["exit_status"]:
-        return "Mission not completed"
-    return "Contact not judged" if summary["contact"] is None else "No contact"
+        return "Mission not completed", "bad"
+    if answers["arrival"] == "no":
+        return f"Not at the goal; {contact.lower()}", "unknown"
+    if answers["completion"] == "not judged" and summary["source"] not in RECORDED:
+        return f"{contact}; completion not judged", "unknown"
+    return contact, "unknown" if summary["contact"] is None else "good"
 
 
 def summary_text(summary: Data, report: Path) -> str:
@@ -57,9 +70,10 @@ def summary_text(summary: Data, report: Path) -> str:
     if "bag" in summary:  # the other commands print their notes before they start
         lines += [f"note: {note}" for note in summary["notes"]]
     for name, robot in summary["robots"].items():
-        outcome, *rest = facts(robot)
+        outcome, *rest = facts(robot, summary)
         lines.append(f"{name}: {_phrase(outcome)}")
         if len(summary["robots"]) <= _MOST_IN_FULL:
+            rest = [*verdicts(robot), *rest]
             lines += [f"  {fact.label.lower():<23}{_phrase(fact)}" for fact in rest]
         elif rest:
             lines[-1] += f"; {rest[0].label.lower()} {_phrase(rest[0])}"
@@ -70,9 +84,9 @@ def _phrase(fact: Fact) -> str:
     return f"{fact.value} ({fact.detail})" if fact.detail else fact.value
 
 
-def facts(robot: Data) -> Iterator[Fact]:
+def facts(robot: Data, summary: Data) -> Iterator[Fact]:
     """What is known of one robot, its outcome first and the rest by importance."""
-    yield _outcome(robot)
+    yield _outcome(robot, summary)
     if replay := robot.get("replay"):
         yield from _replay(replay)
     if least := robot["least_distance"]:
@@ -99,14 +113,27 @@ def facts(robot: Data) -> Iterator[Fact]:
         yield Fact("Driven", f"{robot['path_length']:.2f} m", f"{robot['mean_speed']:.2f} m/s mean")
 
 
-def _outcome(robot: Data) -> Fact:
+def verdicts(robot: Data) -> Iterator[Fact]:
+    for question, verdict in robot["verdicts"].items():
+        alarming = verdict["answer"] == ("yes" if question == "contact" else "no")
+        yield Fact(question.title(), verdict["answer"], verdict["reason"], alarming)
+
+
+def _outcome(robot: Data, summary: Data) -> Fact:
     outcome, modes = robot["outcome"], robot["modes"]
-    detail = "no contact" if robot["contact"] is False else ""
+    words = _OUTCOMES[outcome]
+    if outcome == "incomplete" and summary["interrupted"]:
+        words = "interrupted"
+    elif outcome == "ended" and robot["verdicts"]["completion"]["answer"] != "yes":
+        words = "the recording ends" if summary["source"] in RECORDED else "ended"
+    elif outcome == "arrived" and robot["verdicts"]["arrival"]["answer"] == "no":
+        words = "arrived, by its own estimate only"
+    detail = "no contact" if robot["contact"] is False else "contact not judged"
     if outcome == "contact":
         detail = f"first at {robot['first_contact']['t']:.2f} s"
     elif outcome != "arrived" and modes and modes["last"]["mode"] == "stopped":
-        detail = "; ".join(filter(None, [detail, f"stopped: {modes['last']['reason']}"]))
-    return Fact("Outcome", _OUTCOMES[outcome], detail, outcome not in ("arrived", "ended"))
+        detail += f"; stopped: {modes['last']['reason']}"
+    return Fact("Outcome", words, detail, outcome in ("contact", "failed", "incomplete"))
 
 
 def _replay(replay: Data) -> Iterator[Fact]:

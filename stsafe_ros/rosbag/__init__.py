@@ -1,8 +1,5 @@
-"""Rosbags without ROS. Import this package only when a bag is needed: `rosbags` is an extra."""
+"""Bag files, without ROS. Import this package only when a bag is needed: `rosbags` is an extra."""
 
-from importlib.util import find_spec
+from stsafe_ros.extras import require_rosbags
 
-from stsafe_ros.errors import InputError
-
-if find_spec("rosbags") is None:
-    raise InputError("bags need the rosbags library: pip install rosbags")
+require_rosbags()

@@ -6,10 +6,10 @@ class Plan {
     const layer = picture.querySelector(".robots");
     this.robots = data.robots.map((robot) => this.addRobot(layer, robot));
     this.movers = [...picture.querySelectorAll(".mover")].map((disc, i) => {
-      const { x, y, speed } = data.movers[i];
+      const { x, y } = data.movers[i];
       let length = 0;
       const along = x.map((_, k) => (length += k && Math.hypot(x[k] - x[k - 1], y[k] - y[k - 1])));
-      return { disc, x, y, speed, along, length };
+      return { ...data.movers[i], disc, along, length };
     });
     this.allowZoom(picture);
   }
@@ -32,8 +32,9 @@ class Plan {
 
   show(time) {
     this.robots.forEach((robot) => this.placeRobot(robot, time));
-    for (const { disc, x, y, speed, along, length } of this.movers) {
-      const at = length && length - Math.abs(((speed * time) % (2 * length)) - length);
+    for (const { disc, x, y, speed, wait, once, along, length } of this.movers) {
+      const gone = Math.min(speed * Math.max(time - wait, 0), once ? length : Infinity);
+      const at = length && length - Math.abs((gone % (2 * length)) - length);
       const [cx, cy] = this.pixel(interpolate(along, x, at), interpolate(along, y, at));
       setAttributes(disc, { cx, cy });
     }

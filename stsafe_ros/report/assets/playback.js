@@ -4,6 +4,7 @@ const byId = (id) => document.getElementById(id);
 const start = Math.min(...data.robots.map(({ columns }) => columns.t[0]));
 const end = Math.max(start + 0.001, ...data.robots.map(({ columns }) => columns.t.at(-1)));
 const plan = new Plan(document.querySelector("#picture > svg"));
+const knowledge = new Knowledge(document.querySelector("#picture .robots"), plan);
 const charts = new Charts(byId("charts"), [start, end], seek);
 let robot = data.robots[0];
 let time = start;
@@ -16,6 +17,7 @@ function seek(t) {
   byId("clock").textContent = `${time.toFixed(2)} s`;
   byId("state").textContent = describe(robot.columns, indexAt(robot.columns.t, shown));
   plan.show(shown);
+  byId("shown").textContent = knowledge.show(shown);
   charts.show(shown);
 }
 
@@ -36,6 +38,7 @@ function choose(index) {
   byId("worst").hidden = robot.worst === null;
   byId("thinned").textContent = robot.span
     ? `The curves keep the extremes of every ${robot.span} s; trace.csv has every row.` : "";
+  knowledge.choose(robot.playback, byId("layers"));
   charts.render(robot);
   seek(time);
 }

@@ -34,6 +34,23 @@ function interpolate(along, column, value) {
   return from + ((to - from) * (value - along[i])) / (along[i + 1] - along[i]);
 }
 
+/** The rows of `width` whole numbers that packing.py wrote. Bit operators would overflow. */
+function unpack(text, width) {
+  const numbers = [];
+  let [signless, weight] = [0, 1];
+  for (let i = 0; i < text.length; i++) {
+    const bits = text.charCodeAt(i) - 63;
+    signless += (bits % 32) * weight;
+    weight *= 32;
+    if (bits >= 32) continue;
+    const step = signless % 2 ? -(signless + 1) / 2 : signless / 2;
+    numbers.push(step + (numbers[numbers.length - width] ?? 0));
+    [signless, weight] = [0, 1];
+  }
+  return Array.from({ length: numbers.length / width }, (_, i) =>
+    numbers.slice(i * width, (i + 1) * width));
+}
+
 /** Each stretch over which `column` keeps one value, as [value, from, to]. */
 function spells(t, column) {
   const found = [];
