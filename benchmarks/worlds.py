@@ -124,10 +124,11 @@ def swap(seed, count=8, radius=2.0, speed=0.3):
     for index in range(count):
         angle = math.tau * index / count + rng.uniform(-0.05, 0.05)
         start = cmath.rect(radius, angle)
+        heading = math.remainder(angle + math.pi + rng.uniform(-0.2, 0.2), math.tau)
         robots.append(
             {
                 "name": f"r{index}",
-                "start": [start.real, start.imag, angle + math.pi + rng.uniform(-0.2, 0.2)],
+                "start": [start.real, start.imag, heading],
                 "mission": to_goal((-start.real, -start.imag), speed),
             }
         )

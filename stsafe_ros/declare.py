@@ -8,6 +8,8 @@ import math
 from dataclasses import MISSING, dataclass, field, fields
 from typing import Any
 
+FULL_TURN = 6.3  # rad, as people round it
+
 
 @dataclass(frozen=True)
 class Declaration:
@@ -29,8 +31,20 @@ class Declaration:
         if self.at_least is not None and value < self.at_least:
             return f"must be at least {self.at_least:g}{unit}, not {value:g}"
         if self.at_most is not None and value > self.at_most:
-            return f"must be at most {self.at_most:g}{unit}, not {value:g}"
+            hint = f"; {_in_radians(value)}" if self.unit in ("rad", "rad/s") else ""
+            return f"must be at most {self.at_most:g}{unit}, not {value:g}{hint}"
         return None
+
+
+def degrees_warning(angle: float) -> str | None:
+    """Say if an angle looks like degrees: over a turn, or a whole number over half of one."""
+    if abs(angle) <= (math.pi if float(angle).is_integer() else FULL_TURN):
+        return None
+    return f"{angle:g} is taken as radians; {_in_radians(angle)}"
+
+
+def _in_radians(degrees: float) -> str:
+    return f"if you meant degrees, write {math.radians(degrees):.4g}"
 
 
 def setting(default: Any, doc: str, unit: str = "", **bounds: float) -> Any:

@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from stsafe_ros.model import RobotModel
+from stsafe_ros.scenario.angles import suspect_angles
 from stsafe_ros.scenario.build import make_mission
 from stsafe_ros.scenario.fit import blind_radius
 from stsafe_ros.scenario.presets import PRESETS
@@ -52,6 +54,7 @@ def check_scenario(scenario: Scenario) -> list[Finding]:
             *_start(robot, scenario, fence, mapped),
             *_rates(robot),
             *_set_up(robot, scenario),
+            *_angles(robot, scenario),
         )
         findings += [Finding(robot.name, level, text) for level, text in verdicts]
     return findings
@@ -224,3 +227,8 @@ def _set_up(robot: Robot, scenario: Scenario) -> Verdicts:
             f"a stock {robot.model.preset} takes no voltages, and its preset's a and b are "
             "nominal; measure them with `stsafe identify`",
         )
+
+
+def _angles(robot: Robot, scenario: Scenario) -> Verdicts:
+    for settings in (robot, replace(scenario, robots=())):
+        yield from (("warning", text) for text in suspect_angles(settings))

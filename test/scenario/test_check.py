@@ -3,6 +3,7 @@ import math
 import numpy as np
 import pytest
 
+from stsafe_ros.errors import InputError
 from stsafe_ros.geometry import Grid, Pose
 from stsafe_ros.scenario.check import check_scenario
 from stsafe_ros.scenario.load import load_scenario, parse_scenario, shipped_names
@@ -68,6 +69,11 @@ def test_the_case_studies_meet_the_papers_conditions(name):
         ({}, {"fence": {"mask": Grid(~CELL.occupied, 1, Pose())}}, "warning", "no occupied cell"),
         ({"mission": "patrol"}, {}, "warning", "no border to patrol"),
         ({"model": "kobuki", "output": "voltage"}, {}, "warning", "stsafe identify"),
+        ({"start": [0, 0, 90]}, {}, "warning", "start: 90 is taken as radians"),
+        ({"start": [0, 0, -5]}, {}, "warning", "degrees, write -0.08727"),
+        ({"lidar": {"mount": [0, 0, 180]}}, {}, "warning", "lidar.mount: 180"),
+        ({"mission": {"type": "circle", "start_angle": 22.5}}, {}, "warning", "start_angle: 22.5"),
+        ({}, {"fence": {"mask": Grid(CELL.occupied, 1, Pose(5, 5, 45))}}, "warning", "mask.origin"),
     ],
 )
 def test_findings(robot, rest, level, said):
@@ -80,3 +86,14 @@ def test_robots_that_start_on_each_other():
         "error: robot1: it starts in contact with robot robot2; move `start`",
         "error: robot2: it starts in contact with robot robot1; move `start`",
     ]
+
+
+@pytest.mark.parametrize("angle", [0, 3, -3.1416, 4.712, 6.2832, 6.3])
+def test_radians_and_long_distances_are_not_taken_for_degrees(angle):
+    robot = {"mission": "teleop", "start": [90, 180, angle]}
+    assert complaints(parse_scenario({"robots": [robot]})) == []
+
+
+def test_a_field_of_view_in_degrees_is_refused_with_its_radians():
+    with pytest.raises(InputError, match=r"if you meant degrees, write 4\.712"):
+        parse_scenario({"robots": [{"mission": "teleop", "lidar": {"field_of_view": 270}}]})
