@@ -67,3 +67,4 @@ class Grid:
     occupied: NDArray[np.bool_]
     resolution: float
     origin: Pose
+    unknown: NDArray[np.bool_] | None = None  # cells that the map does not know

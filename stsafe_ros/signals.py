@@ -4,6 +4,7 @@ Units are SI. Positions are complex numbers in the odometry frame. `Odometry` an
 their sender's stamp; every other stamp is the stack's own clock when the value was made.
 """
 
+import math
 from enum import Enum
 from typing import NamedTuple
 
@@ -129,6 +130,10 @@ class State(NamedTuple):
     v: float
     omega: float
 
+    def turned_round(self) -> "State":
+        """The same motion, with the rear taken for the front."""
+        return State(self.position, self.theta + math.pi, -self.v, self.omega)
+
 
 class Surroundings(NamedTuple):
     """Everything near the robot, obstacle or fence, as points."""
@@ -170,6 +175,8 @@ class Reference(NamedTuple):
     goal: complex | None = None  # the next place that the route may not skip
     forbidden: bool = False  # `position` is on the wrong side of a fence
     side: int = 0  # patrol: +1 to go round counter-clockwise, −1 clockwise
+    reverse: bool = False  # drive backwards: `theta` and `v` are then those of the robot's rear
+    attempt: int = 0  # counts the goals given, so that one sent again is a new try
 
 
 class Decision(NamedTuple):
@@ -190,6 +197,7 @@ class Decision(NamedTuple):
     target: complex | None = None  # a place to drive to instead of the reference
     enclosed: bool = False  # a whole lap has shown the reference to be out of reach
     path: Points = NO_POINTS  # the way chosen round what blocks the reference
+    speed_limit: float = math.inf  # on a driver's command, whose arc is kept
 
 
 class Command(NamedTuple):

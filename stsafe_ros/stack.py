@@ -57,13 +57,24 @@ class Stack:
         self.generator.on_teleop(v, omega, now)
         self._planned = -math.inf
 
-    def on_plan(self, points: Points, now: float) -> None:
-        """A path in the scenario's frame, for the `external` mission. An empty one cancels."""
-        self.generator.on_plan(points, now)
+    def on_plan(
+        self, points: Points, now: float, heading: float | None = None, reverse: bool = False
+    ) -> None:
+        """A path in the scenario's frame, for the `external` mission. An empty one cancels.
 
-    def on_goal(self, point: complex, now: float) -> None:
+        The robot ends facing `heading`. With `reverse` it drives backwards, if it safely can.
+        """
+        self.generator.on_plan(points, now, heading, reverse)
+        if self.status is not Status.RUNNING:  # the verdict on the last goal is not about this one
+            self._plan(now)
+
+    def on_goal(self, point: complex, now: float, heading: float | None = None) -> None:
         """A place in the scenario's frame, for the `external` mission."""
-        self.generator.on_goal(point, now)
+        self.on_plan(np.array([point]), now, heading)
+
+    def set_speed_limit(self, speed: float | None) -> None:
+        """Hold the mission to this many m/s; None lifts the limit."""
+        self.generator.set_speed_limit(speed)
 
     def set_fences(self, fences: Fences) -> None:
         """Replace every fence, from the next scan on."""
@@ -84,9 +95,11 @@ class Stack:
 
     def step(self, now: float) -> Command:
         """The command to hold until the next step."""
-        inputs = self.inputs
         if not 0 <= now - self._planned < PLAN_PERIOD - 1e-4:
-            self._planned = now
-            inputs.reference = self.generator.update(now, inputs)
-            inputs.decision = self.supervisor.update(now, inputs)
-        return self.controller.update(now, inputs)
+            self._plan(now)
+        return self.controller.update(now, self.inputs)
+
+    def _plan(self, now: float) -> None:
+        inputs, self._planned = self.inputs, now
+        inputs.reference = self.generator.update(now, inputs)
+        inputs.decision = self.supervisor.update(now, inputs)

@@ -4,6 +4,7 @@ import math
 from abc import ABC, abstractmethod
 
 from stsafe_ros.control.drive import Drive
+from stsafe_ros.control.progress import ProgressChecker
 from stsafe_ros.gains import Gains
 from stsafe_ros.geometry import clamp
 from stsafe_ros.inputs import CLOCK_SLACK, Inputs
@@ -19,12 +20,16 @@ class Controller(ABC):
 
     def __init__(self, gains: Gains, drive: Drive, period: float) -> None:
         self.gains = gains
+        self.checks_progress = True  # off where the commands do not reach the robot, as in a replay
+        self._progress = ProgressChecker(drive.half_track)
         self._drive, self._period = drive, period
         self._last_step = math.inf
         self._running = False
 
     def update(self, now: float, inputs: Inputs) -> Command:
         dt, self._last_step = now - self._last_step, now
+        self._progress.heed_operator(inputs.estop, inputs.reference)
+        inputs.stalled = self._progress.stalled
         reason = inputs.objection(now, self.gains.timeout)
         if reason is not None:
             return self._stop(reason)
@@ -41,6 +46,8 @@ class Controller(ABC):
         left, right, v, omega = self._law(now, dt, inputs, surroundings, reference, decision)
         if not math.isfinite(left + right + v + omega):
             return self._stop(Reason.NOT_FINITE)
+        if self.checks_progress and inputs.odometry.latest is not None:
+            self._progress.watch(inputs.odometry.latest, v, omega, dt)
         return Command(left, right, v, omega, decision.mode, decision.reason)
 
     @abstractmethod

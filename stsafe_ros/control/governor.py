@@ -23,6 +23,11 @@ def approach_limit(gap: float, delta: float, closing: float) -> float:
     return max(allowed, 0.0) / inward if inward > 0 else math.inf
 
 
+def on_same_arc(v: float, omega: float, limit: float) -> tuple[float, float]:
+    """Slow down to the limit without changing the path's curvature."""
+    return (v, omega) if abs(v) <= limit else (math.copysign(limit, v), omega * limit / abs(v))
+
+
 class Ramp:
     """Speeds grow within the acceleration limits. Slowing down is never held back."""
 
@@ -39,6 +44,12 @@ class Ramp:
         self.v = _grown(v, self.v, dt * self._model.max_acceleration)
         self.omega = _grown(omega, self.omega, dt * self._model.max_turn_acceleration)
         return self.v, self.omega
+
+    def step_on_arc(self, v: float, omega: float, now: float, dt: float) -> tuple[float, float]:
+        """Likewise, with both speeds held back by the same share."""
+        grown_v, grown_omega = self.step(v, omega, now, dt)
+        share = min(grown_v / v if v else 1.0, grown_omega / omega if omega else 1.0)
+        return v * share, omega * share
 
 
 def _grown(wanted: float, last: float, step: float) -> float:

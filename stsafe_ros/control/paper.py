@@ -53,6 +53,8 @@ class PaperController(Controller):
     ) -> Output:
         drive, state = self._drive, inputs.odometry.state(now)
         assert state is not None
+        if reference.reverse:
+            state = state.turned_round()
         if decision.side and len(surroundings.points):
             self._eta.z = self._xi.z = 0.0
             u_v, u_omega = self.keep_distance(
@@ -61,6 +63,7 @@ class PaperController(Controller):
         else:
             self._zeta.z = 0.0
             u_v, u_omega = self.track(state, reference, now, dt)
+        u_v = -u_v if reference.reverse else u_v
         mean, half = clamp(u_v, drive.limit), clamp(u_omega * drive.half_track, drive.limit)
         left, right = clamp(mean - half, drive.limit), clamp(mean + half, drive.limit)
         per_volt = drive.b / drive.a / 2

@@ -4,7 +4,7 @@ import math
 
 from stsafe_ros.control.controller import Controller, Output
 from stsafe_ros.control.drive import Drive, Predictor
-from stsafe_ros.control.governor import Ramp, approach_limit
+from stsafe_ros.control.governor import Ramp, approach_limit, on_same_arc
 from stsafe_ros.control.guard import Guard
 from stsafe_ros.control.safety import SafetyLaw, locate
 from stsafe_ros.control.tracking import Tracker
@@ -13,6 +13,7 @@ from stsafe_ros.gains import Gains
 from stsafe_ros.geometry import clamp
 from stsafe_ros.inputs import Inputs
 from stsafe_ros.reference import reference_at
+from stsafe_ros.sensing.closest import covers
 from stsafe_ros.signals import Decision, Reference, State, Surroundings, Task
 
 QUICK = 0.06  # s of lag
@@ -54,20 +55,28 @@ class RobustController(Controller):
         passing_on = reference.task is Task.TELEOP and not decision.side and decision.target is None
         if passing_on:
             v, omega = drive.within_limits(reference.v, reference.omega)
+            if ramp.is_starting(now):
+                v, omega = ramp.step_on_arc(v, omega, now, dt)
         else:
             v, omega = drive.within_limits(*self._wanted(state, reference, decision, then, dt))
+            v, omega = ramp.step(v, omega, now, dt)
+            if v < 0 and not drive.model.reverses and reference.task is not Task.TELEOP:
+                v = 0.0
         self._side = decision.side
 
-        if not passing_on or ramp.is_starting(now):
-            v, omega = ramp.step(v, omega, now, dt)
-        if v < 0 and not self._sees_behind:
-            v = max(v, -gains.recovery_speed)
+        fastest, limit = decision.speed_limit, math.inf
+        way = state.theta if v >= 0 else state.theta + math.pi
+        if (v < 0 and not self._sees_behind) or not covers(surroundings, way):
+            fastest = min(fastest, gains.recovery_speed)
         self._guard.watch(surroundings, gains.guard_margin, reference.cruise or abs(v))
         room = self._guard.room(v, state, then)
-        limit = math.inf
         if room < math.inf:
             limit = self._guard.command_limit(room, state.v if v > 0 else -state.v)
-            v = clamp(v, self._guard.steady_limit(room))
+            fastest = min(fastest, self._guard.steady_limit(room))
+        if passing_on:
+            v, omega = on_same_arc(v, omega, min(fastest, limit))
+        else:
+            v = clamp(v, fastest)
         ramp.v, ramp.omega = v, omega
 
         if drive.takes_voltages:
@@ -75,6 +84,14 @@ class RobustController(Controller):
         return self._to_base(state, v, omega, limit, now, dt, passing_on)
 
     def _wanted(
+        self, state: State, reference: Reference, decision: Decision, then: float, dt: float
+    ) -> tuple[float, float]:
+        if reference.reverse:
+            v, omega = self._forwards(state.turned_round(), reference, decision, then, dt)
+            return -v, omega
+        return self._forwards(state, reference, decision, then, dt)
+
+    def _forwards(
         self, state: State, reference: Reference, decision: Decision, then: float, dt: float
     ) -> tuple[float, float]:
         if decision.side:
@@ -114,7 +131,6 @@ class RobustController(Controller):
     ) -> Output:
         drive, ramp = self._drive, self._sent_ramp
         if unchanged:
-            v = clamp(v, limit)
             self._wheels.restart(v, omega)
         else:
             mean, half = self._wheels.step(state, v, omega, limit, self.gains, dt)

@@ -16,6 +16,7 @@ class Inputs:
         self.reference: Reference | None = None
         self.decision: Decision | None = None
         self.estop = False
+        self.stalled = False  # set by the controller
         self.fault: Reason | None = None  # a cause to stop that only the caller can know
 
     def objection(self, now: float, timeout: float) -> Reason | None:
@@ -24,6 +25,8 @@ class Inputs:
             return Reason.ESTOP
         if self.fault is not None:
             return self.fault
+        if self.stalled:
+            return Reason.STALLED
         if self.odometry.latest is None:
             return Reason.NO_ODOMETRY
         if not -CLOCK_SLACK <= now - self.odometry.arrived <= timeout:

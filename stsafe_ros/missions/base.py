@@ -26,6 +26,8 @@ class Situation(NamedTuple):
     surroundings: Surroundings
     frame: Pose
     fence: Fence
+    located: complex  # the robot's best known place; `robot` eases into a localisation jump
+    speed_limit: float
 
     def blocked(self, places: Points) -> NDArray[np.bool_]:
         """Which places are known to be in a zone or behind a fence."""

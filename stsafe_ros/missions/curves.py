@@ -39,7 +39,7 @@ class Curve(Mission):
     def _ahead(self, travelled: float) -> Points: ...
 
     def reference(self, situation: Situation) -> Reference:
-        speed = self._speed
+        speed = min(self._speed, situation.speed_limit)
         self._travelled += speed * situation.elapsed
         position, theta, curvature = self._at(self._travelled)
         next_curvature = self._at(self._travelled + speed * PLAN_PERIOD)[2]

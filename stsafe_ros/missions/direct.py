@@ -5,8 +5,6 @@ import math
 from stsafe_ros.missions.base import Demands, Mission, Situation
 from stsafe_ros.signals import Reference, Status, Task
 
-INPUT_TIMEOUT = 0.35  # s; with one planning period it stays under half a second
-
 
 class Patrol(Mission):
     """`sense` is +1 for counter-clockwise round the room and −1 for clockwise."""
@@ -16,14 +14,15 @@ class Patrol(Mission):
 
     def reference(self, situation: Situation) -> Reference:
         position, theta, _, _ = situation.robot
+        speed = min(self._speed, situation.speed_limit)
         return Reference(
             situation.now,
             Task.PATROL,
             Status.RUNNING,
             position,
             theta,
-            self._speed,
-            cruise=self._speed,
+            speed,
+            cruise=speed,
             side=self._sense,
         )
 
@@ -34,7 +33,8 @@ class Patrol(Mission):
 class Teleop(Mission):
     """Hands on a driver's command for as long as it is fresh."""
 
-    def __init__(self) -> None:
+    def __init__(self, timeout: float) -> None:
+        self._timeout = timeout
         self._v = self._omega = 0.0
         self._arrived = -math.inf
 
@@ -45,6 +45,6 @@ class Teleop(Mission):
 
     def reference(self, situation: Situation) -> Reference:
         now, (position, theta, _, _) = situation.now, situation.robot
-        if not 0 <= now - self._arrived <= INPUT_TIMEOUT:
+        if not 0 <= now - self._arrived <= self._timeout:
             return Reference(now, Task.TELEOP, Status.WAITING, position, theta)
         return Reference(now, Task.TELEOP, Status.RUNNING, position, theta, self._v, self._omega)

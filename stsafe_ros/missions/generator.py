@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from stsafe_ros.errors import InputError
 from stsafe_ros.geometry import Points, Pose
 from stsafe_ros.inputs import Inputs
 from stsafe_ros.missions.base import PLAN_PERIOD, Mission, Situation
@@ -23,17 +24,24 @@ class TrajectoryGenerator:
         self.mission = mission
         self._fence = Fence()
         self._frame: Pose | None = None
-        self._time = math.inf
+        self._time = self._speed_limit = math.inf
 
     def set_fences(self, fences: FenceSettings) -> None:
         self._fence = Fence.of(fences)
 
-    def on_plan(self, points: Points, now: float) -> None:
-        if isinstance(self.mission, External):
-            self.mission.follow(np.asarray(points, dtype=complex), now)
+    def set_speed_limit(self, speed: float | None) -> None:
+        if speed is not None and not speed > 0:
+            raise InputError(f"a speed limit must be above 0 m/s, not {speed}")
+        self._speed_limit = math.inf if speed is None else speed
 
-    def on_goal(self, point: complex, now: float) -> None:
-        self.on_plan(np.array([point]), now)
+    def on_plan(
+        self, points: Points, now: float, heading: float | None = None, reverse: bool = False
+    ) -> None:
+        if isinstance(self.mission, External):
+            self.mission.follow(np.asarray(points, dtype=complex), now, heading, reverse)
+
+    def on_goal(self, point: complex, now: float, heading: float | None = None) -> None:
+        self.on_plan(np.array([point]), now, heading)
 
     def on_teleop(self, v: float, omega: float, now: float) -> None:
         if isinstance(self.mission, Teleop):
@@ -58,9 +66,14 @@ class TrajectoryGenerator:
         wanted = surroundings.frame
         frame = self._frame = slide(self._frame or wanted, wanted, state.position, elapsed)
         robot = State(frame.to_child(state.position), state.theta - frame.theta, *state[2:])
+        located, limit = wanted.to_child(state.position), self._speed_limit
         local = self.mission.reference(
-            Situation(now, elapsed, robot, decision, surroundings, frame, self._fence)
+            Situation(
+                now, elapsed, robot, decision, surroundings, frame, self._fence, located, limit
+            )
         )
+        if local.cruise > limit:
+            local = local._replace(cruise=limit)
         if self._fence and local.task in (Task.TIMED, Task.UNTIMED) and decision and decision.side:
             local = local._replace(
                 forbidden=bool(self._fence.forbids(np.array([local.position]))[0])

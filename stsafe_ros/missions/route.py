@@ -4,7 +4,7 @@ import cmath
 
 import numpy as np
 
-from stsafe_ros.geometry import Points
+from stsafe_ros.geometry import Points, wrap
 from stsafe_ros.missions.base import Demands, Hope, Mission, Situation
 from stsafe_ros.missions.polyline import Polyline
 from stsafe_ros.missions.reference_point import ReferencePoint
@@ -14,6 +14,8 @@ from stsafe_ros.signals import Mode, Status
 PATIENCE = 10.0  # s to wait for a blocked end to come free
 JOSTLING = 1.0  # m from the end, within which going round it tries that patience too, slowly
 STANDING = 0.04  # m/s
+FACING = 0.03  # rad off the final heading, and rad/s
+STRAYED = 0.02  # m beyond the tolerance, at which an arrival no longer holds
 ROOMY = 0.2  # m; a greater tolerance is room to stop in, so the robot arrives under way
 
 
@@ -21,7 +23,13 @@ class Route(Mission):
     """Leads from wherever the robot starts to the first point, and on through the others."""
 
     def __init__(
-        self, points: Points, speed: float, loop: bool, tolerance: float, model: RobotModel
+        self,
+        points: Points,
+        speed: float,
+        loop: bool,
+        tolerance: float,
+        model: RobotModel,
+        heading: float | None = None,
     ) -> None:
         self.finite = not loop
         self.point: ReferencePoint | None = None
@@ -32,6 +40,8 @@ class Route(Mission):
         self._model = model
         self._status = Status.RUNNING
         self._waited = 0.0
+        self._final_heading = heading
+        self._turning_at: complex | None = None  # where the robot stands to take that heading
         self._hope = Hope(0.0 if self.finite else float(np.abs(np.diff(self.route())).sum()))
 
     def route(self) -> Points:
@@ -58,24 +68,37 @@ class Route(Mission):
 
     def _judge_the_end(self, point: ReferencePoint, situation: Situation) -> None:
         """Arrive, or give up on an end that is out of reach or stays blocked."""
-        robot, decision, end = situation.robot, situation.decision, point.line.points[-1]
+        robot, decision = situation.robot, situation.decision
+        error = abs(point.line.points[-1] - situation.located)
+        if error > self._tolerance + STRAYED:
+            self._turning_at = None
+            if self._status is Status.ARRIVED:
+                self._status = Status.RUNNING
         if self._status is not Status.RUNNING:
             return
         standing = abs(robot.v) < min(STANDING, self._speed / 4)
-        if abs(end - robot.position) <= self._tolerance and (standing or self._tolerance > ROOMY):
-            self._status = Status.ARRIVED
+        if error <= self._tolerance and (standing or self._tolerance > ROOMY):
+            if self._final_heading is None:
+                self._status = Status.ARRIVED
+            elif standing:
+                self._turning_at = self._turning_at or robot.position
+                if max(abs(wrap(self._final_heading - robot.theta)), abs(robot.omega) / 4) < FACING:
+                    self._status = Status.ARRIVED
         elif point.finished and decision is not None:
             barred = decision.mode is not Mode.TRACKING and decision.target is None
             if standing and barred and not decision.velocity:
                 self._waited += situation.elapsed
-            elif barred and abs(end - robot.position) < JOSTLING:
+            elif barred and error < JOSTLING:
                 self._waited += situation.elapsed * min(0.2, self._speed)
             if decision.enclosed or self._waited > PATIENCE:
                 self._status = Status.FAILED
 
-    def _heading(self, point: ReferencePoint, situation: Situation) -> float:
+    def _pose(self, point: ReferencePoint, situation: Situation) -> tuple[complex, float]:
         """At the end it points from the robot to there, so that driving on closes any error."""
+        if self._turning_at is not None and self._final_heading is not None:
+            return self._turning_at, self._final_heading
         if not point.finished:
-            return point.theta
+            return point.position, point.theta
         to_end = point.position - situation.robot.position
-        return cmath.phase(to_end) if abs(to_end) > self._tolerance / 2 else situation.robot.theta
+        far = abs(to_end) > self._tolerance / 2
+        return point.position, cmath.phase(to_end) if far else situation.robot.theta

@@ -29,9 +29,12 @@ class TimedRoute(Route):
         loop: bool,
         tolerance: float,
         model: RobotModel,
+        heading: float | None = None,
     ) -> None:
         legs = np.abs(np.diff(points)) / np.maximum(np.diff(times), 1e-9)
-        super().__init__(points, float(legs.max(initial=0.0)) or speed, loop, tolerance, model)
+        super().__init__(
+            points, float(legs.max(initial=0.0)) or speed, loop, tolerance, model, heading
+        )
         self._speed = min(max(RESERVE * self._speed, speed), 0.9 * model.top_speed)
         self._cruise = catch_up_speed(self._speed / RESERVE, model)
         closing = [times[-1] + abs(points[-1] - points[0]) / speed] if loop else []
@@ -46,12 +49,12 @@ class TimedRoute(Route):
         speed = max(0.0, due - point.length) / PREVIEW
         if due >= point.line.length:
             speed = max(speed, 2 * STANDING)
-        motion = point.plan(min(1.0, speed / self._speed), math.inf)
+        motion = point.plan(min(1.0, min(speed, situation.speed_limit) / self._speed), math.inf)
         goal = None
         if point.finished:
             self._judge_the_end(point, situation)
             goal = point.position
-        pose = point.position, self._heading(point, situation)
+        pose = self._pose(point, situation)
         return Reference(
             situation.now,
             Task.TIMED,

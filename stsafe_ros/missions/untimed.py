@@ -33,9 +33,15 @@ class UntimedRoute(Route):
     """On a detour its reference waits at the first free place ahead, but skips no goal."""
 
     def __init__(
-        self, points: Points, speed: float, loop: bool, tolerance: float, model: RobotModel
+        self,
+        points: Points,
+        speed: float,
+        loop: bool,
+        tolerance: float,
+        model: RobotModel,
+        heading: float | None = None,
     ) -> None:
-        super().__init__(points, speed, loop, tolerance, model)
+        super().__init__(points, speed, loop, tolerance, model, heading)
         self._passed = 0.0  # length of route that the robot has behind it
         self._goal: Goal | None = None
         self._looked = -math.inf  # stamp of the surroundings last searched for a free place
@@ -56,7 +62,10 @@ class UntimedRoute(Route):
             if error < ON_TRACK and point.has_reached(goal.length):
                 goal = point.line.goal_after(max(point.length, goal.length))
             stop_at = math.inf if error < ON_TRACK else goal.length
-            motion = point.plan(leash(error, robot.theta - point.theta), stop_at)
+            share = min(
+                leash(error, robot.theta - point.theta), situation.speed_limit / self._speed
+            )
+            motion = point.plan(share, stop_at)
         self._goal = goal
         if point.line.length - point.length <= self._tolerance:
             self._judge_the_end(point, situation)
@@ -64,7 +73,7 @@ class UntimedRoute(Route):
         ahead = point.ahead
         if goal.exact:  # what lies beyond a waypoint must not turn the robot away from it
             ahead = ahead[: max(0, int((goal.length - point.length) / ROUTE_SPACING))]
-        pose = point.position, self._heading(point, situation)
+        pose = self._pose(point, situation)
         return Reference(
             situation.now,
             Task.UNTIMED,

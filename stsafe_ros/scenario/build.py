@@ -34,14 +34,14 @@ def make_mission(robot: Robot) -> Mission:
             return FigureEight(center, size, speed, model)
         case schema.Waypoints() as w:
             if w.times is None:
-                return UntimedRoute(w.points, w.speed, w.loop, w.tolerance, model)
-            return TimedRoute(w.points, w.times, w.speed, w.loop, w.tolerance, model)
+                return UntimedRoute(w.points, w.speed, w.loop, w.tolerance, model, w.heading)
+            return TimedRoute(w.points, w.times, w.speed, w.loop, w.tolerance, model, w.heading)
         case schema.Patrol(speed=speed, direction=direction):
             return Patrol(speed, SENSE[direction])
         case schema.External(speed=speed, tolerance=tolerance):
             return External(speed, tolerance, model)
-        case schema.Teleop():
-            return Teleop()
+        case schema.Teleop(timeout=timeout):
+            return Teleop(timeout)
 
 
 def make_sensor(scenario: Scenario, robot: Robot) -> DistanceSensor:
@@ -64,7 +64,10 @@ def make_generator(scenario: Scenario, robot: Robot) -> TrajectoryGenerator:
 
 def make_supervisor(scenario: Scenario, robot: Robot) -> Supervisor:
     if scenario.profile == "robust":
-        return RobustSupervisor(robot.gains, robot.model)
+        steers = (
+            not isinstance(robot.mission, schema.Teleop) or robot.mission.when_blocked == "slide"
+        )
+        return RobustSupervisor(robot.gains, robot.model, steers)
     if isinstance(robot.mission, schema.Teleop):
         raise InputError("the paper has no teleop filter: use `profile: robust` for this mission")
     return PaperSupervisor(robot.gains)

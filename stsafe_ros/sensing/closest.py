@@ -24,6 +24,12 @@ def closest_point(surroundings: Surroundings, position: complex) -> complex | No
     return complex(weights @ points / weights.sum())
 
 
+def covers(surroundings: Surroundings, heading: float) -> bool:
+    """Whether the lidar looks that way."""
+    width = surroundings.blind_width
+    return width <= EDGE_OF_VIEW or abs(wrap(heading - surroundings.blind_heading)) > width / 2
+
+
 class View:
     """Each point's offset from `position`, with moving points brought up to `now`."""
 

@@ -12,7 +12,7 @@ from stsafe_ros.supervision.evasion import Evasion
 from stsafe_ros.supervision.patrol import BorderPatrol
 from stsafe_ros.supervision.recovery import way_out
 from stsafe_ros.supervision.supervisor import Supervisor
-from stsafe_ros.supervision.teleop import Slide
+from stsafe_ros.supervision.teleop import Slide, hold_back
 from stsafe_ros.supervision.way import Way
 
 INSIDE = 0.012  # m into a zone that counts, on setting off
@@ -23,8 +23,10 @@ LAPSES = (Reason.STALE_ODOMETRY, Reason.STALE_SCAN, Reason.STALE_REFERENCE, Reas
 
 
 class RobustSupervisor(Supervisor):
-    def __init__(self, gains: Gains, model: RobotModel) -> None:
+    def __init__(self, gains: Gains, model: RobotModel, steers: bool = True) -> None:
+        """Unless it `steers`, a driver's command is only ever slowed down."""
         super().__init__(gains)
+        self._steers = steers
         self._slide = Slide(model.top_speed)
         self._evasion = Evasion(model)
         self._setting_off = True
@@ -45,6 +47,8 @@ class RobustSupervisor(Supervisor):
         self, now: float, state: State, surroundings: Surroundings, reference: Reference
     ) -> Decision:
         view, slow = View(surroundings, state.position, now), self.gains.recovery_speed
+        if reference.task is Task.TELEOP and not self._steers:
+            return hold_back(now, state, view, reference, surroundings.refuge, slow)
         if reference.task is Task.TELEOP and not (surroundings.refuge is not None and reference.v):
             self._setting_off = False
             return self._slide.decide(now, state, view, reference)

@@ -56,6 +56,7 @@ class Supervisor(ABC):
         ):
             reason = mission_objection(reference)
             if reason is None:
+                state = state.turned_round() if reference.reverse else state
                 return self._decide(now, state, surroundings, reference)
         assert reason is not None
         self._interrupt(reason)

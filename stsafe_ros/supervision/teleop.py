@@ -1,4 +1,4 @@
-"""A driver's command: passed on if it is safe, else turned into a slide along the boundary."""
+"""A driver's command: passed on if it is safe, else slowed to a stop or turned into a slide."""
 
 import cmath
 import math
@@ -24,6 +24,28 @@ def tried_out(state: State, heading: float, length: float, curvature: float) -> 
     chords = length * SHARES * np.sinc(half_turn * SHARES / math.pi)
     arc: Points = state.position + chords * np.exp(1j * (heading + half_turn * SHARES))
     return arc
+
+
+def hold_back(
+    now: float, state: State, view: View, command: Reference, refuge: complex | None, slow: float
+) -> Decision:
+    """Never steers. The driver's arc is driven no faster than lets the robot stop at the zone."""
+    heading = state.theta if command.v >= 0 else state.theta + math.pi
+    length = max(SHORTEST, abs(command.v) * HORIZON)
+    if command.v and refuge is not None:  # beyond a fence: only back towards it, and slowly
+        if math.cos(cmath.phase(refuge - state.position) - heading) <= 0:
+            return Decision(now, Mode.STOPPED, Reason.OUTSIDE_FENCE)
+        return Decision(now, Mode.AVOIDING, Reason.OUTSIDE_FENCE, speed_limit=slow)
+    if command.v and view.gap < length:
+        arc = tried_out(state, heading, length, command.omega / abs(command.v))
+        zones = view.share(1.0) * view.safe
+        inside = (np.abs((arc - state.position)[:, None] - view.offsets) < zones).any(axis=1)
+        if inside[0]:
+            return Decision(now, Mode.STOPPED, Reason.HELD_BACK)
+        if inside.any():
+            room = length * int(inside.argmax()) / len(SHARES)
+            return Decision(now, Mode.AVOIDING, Reason.HELD_BACK, speed_limit=room / HORIZON)
+    return Decision(now, Mode.TRACKING, Reason.CLEAR)
 
 
 class Slide:

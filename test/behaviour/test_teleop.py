@@ -81,3 +81,34 @@ def test_a_driver_who_lets_go_is_not_driven():
 def test_it_reverses_only_slowly_where_the_lidar_cannot_see():
     command = hold(Bench(TELEOP, lidar={"field_of_view": 4.0}), -0.4, 0.0, 2)[-1]
     assert command.v == -0.08
+
+
+@pytest.mark.parametrize("when_blocked", ["slide", "stop"])
+@pytest.mark.parametrize("seed", range(4))
+def test_every_limit_keeps_the_drivers_arc(seed, when_blocked):
+    rng = np.random.default_rng(seed)
+    v, omega = rng.choice([-1, 1]) * rng.uniform(0.4, 1.0), rng.uniform(-0.4, 0.4)
+    where = {"fence": {"keep_in": box(0, 0, 1)}}
+    bench = Bench(TELEOP | {"when_blocked": when_blocked}, where, lidar={"field_of_view": 4.0})
+    commands = [c for c in hold(bench, v, omega, 12) if c.reason is not Reason.BLOCKED]
+    assert max(abs(c.v) for c in commands) > 0.05
+    assert [c.omega * v for c in commands] == pytest.approx([c.v * omega for c in commands])
+
+
+@pytest.mark.parametrize("output", ["voltage", "twist"])
+@pytest.mark.parametrize("heading", [0.0, 0.9])
+def test_it_can_be_told_to_stop_and_never_steer(heading, output):
+    mission, world = TELEOP | {"when_blocked": "stop"}, {"walls": [[1.5, -9, 1.5, 9]]}
+    start = [0, 0, heading]
+    trace = drive(mission, hook=holding(0.5), world=world, start=start, duration=8, output=output)
+    assert (trace.mode[-1], trace.reason[-1]) == ("stopped", Reason.HELD_BACK)
+    assert 0.33 < trace.distance[-1] < 0.42
+    assert np.ptp(trace.theta) < 1e-6
+
+
+@pytest.mark.parametrize(("timeout", "stutters"), [(0.35, True), (0.6, False)])
+def test_the_pause_of_a_held_key_is_bridged_by_the_timeout(timeout, stutters):
+    bench = Bench(TELEOP | {"timeout": timeout})
+    bench.run(0.5)
+    bench.stack.on_teleop(0.2, 0.0, bench.now)
+    assert any(command.v == 0 for command in bench.run(0.5)) == stutters

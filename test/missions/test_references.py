@@ -26,7 +26,15 @@ def references(mission, seconds):
     found, robot = [], State(0j, 0, 0, 0)
     for step in range(round(seconds * 10)):
         situation = Situation(
-            step / 10, 0.1 * bool(step), robot, None, surroundings_of(), Pose(), Fence()
+            step / 10,
+            0.1 * bool(step),
+            robot,
+            None,
+            surroundings_of(),
+            Pose(),
+            Fence(),
+            robot.position,
+            math.inf,
         )
         found.append(mission.reference(situation))
         robot = reference_at(found[-1], step / 10 + 0.1)
