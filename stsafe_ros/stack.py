@@ -5,11 +5,12 @@ import math
 import numpy as np
 
 from stsafe_ros.gains import Gains
-from stsafe_ros.geometry import Points, Pose
+from stsafe_ros.geometry import Floats, Grid, Points, Pose
 from stsafe_ros.inputs import Inputs
 from stsafe_ros.missions.base import PLAN_PERIOD
 from stsafe_ros.scenario.build import make_controller, make_generator, make_sensor, make_supervisor
 from stsafe_ros.scenario.schema import Fences, Robot, Scenario
+from stsafe_ros.sensing.extra.readings import Reading
 from stsafe_ros.signals import Command, Mount, Odometry, Reason, Scan, Status
 
 __all__ = ["PLAN_PERIOD", "Stack"]
@@ -41,10 +42,17 @@ class Stack:
     def on_odometry(self, odometry: Odometry, now: float) -> None:
         self.inputs.odometry.push(odometry, now)
 
-    def on_scan(self, scan: Scan, now: float) -> None:
+    def on_scan(self, scan: Scan, now: float, frame: str = "") -> None:
+        """Scans of several lidars are told apart by their `frame`."""
         if not isinstance(scan.ranges, np.ndarray):
             scan = scan._replace(ranges=np.array(scan.ranges, np.float32))
-        surroundings = self.sensor.update(scan, now, self.inputs)
+        surroundings = self.sensor.update(scan, now, self.inputs, frame)
+        if surroundings is not None:
+            self.inputs.surroundings = surroundings
+
+    def on_reading(self, topic: str, reading: Reading, now: float, frame: str = "") -> None:
+        """A message from one of the robot's `sensors`. `frame` tells apart several on one topic."""
+        surroundings = self.sensor.extra.update(topic, reading, now, self.inputs, frame)
         if surroundings is not None:
             self.inputs.surroundings = surroundings
 
@@ -81,8 +89,17 @@ class Stack:
         self.sensor.set_fences(fences)
         self.generator.set_fences(fences)
 
-    def set_mount(self, mount: Mount) -> None:
-        self.sensor.set_mount(mount)
+    def set_mount(self, mount: Mount, frame: str = "") -> None:
+        """For the lidar of that frame. Without a frame, for every lidar that has none given."""
+        self.sensor.set_mount(mount, frame)
+
+    def set_sensor_mount(self, topic: str, transform: Floats, frame: str = "") -> None:
+        """For one of the robot's `sensors`: the 4 × 4 matrix from its frame to the base."""
+        self.sensor.extra.set_mount(topic, transform, frame)
+
+    def set_map(self, grid: Grid | None) -> None:
+        """A prior map in the scenario's frame, or none. It is believed until seen through."""
+        self.sensor.set_map(grid)
 
     def set_map_frame(self, frame: Pose) -> None:
         """Where the map lies in the odometry frame, for `frame: map`."""
@@ -92,6 +109,7 @@ class Stack:
 
     def set_gains(self, gains: Gains) -> None:
         self.supervisor.gains = self.controller.gains = gains
+        self.sensor.timeout = gains.timeout
 
     def step(self, now: float) -> Command:
         """The command to hold until the next step."""

@@ -37,6 +37,8 @@ class Inputs:
             return Reason.STALE_SCAN
         if self.surroundings.stamp < self.odometry.jumped <= now:
             return Reason.POSE_JUMPED
+        if self.surroundings.fault is not None:
+            return self.surroundings.fault
         if self.reference is None:
             return Reason.NO_REFERENCE
         if not -CLOCK_SLACK <= now - self.reference.stamp <= timeout:

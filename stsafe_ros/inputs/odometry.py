@@ -4,13 +4,16 @@ import cmath
 import math
 from collections import deque
 
-from stsafe_ros.geometry import along_arc, clamp, wrap
+import numpy as np
+
+from stsafe_ros.geometry import Floats, Points, along_arc, clamp, wrap
 from stsafe_ros.inputs.stamps import Arrival, Stamps
 from stsafe_ros.model import RobotModel
 from stsafe_ros.signals import Odometry, State
 
 USUAL_AGE = 0.3  # s; a stream that is always older than this has another clock
 HISTORY = 400  # messages kept, to place late scans
+KNOTS = 0.04  # s between the states through which a run of poses is drawn
 JUMP_DISTANCE = 0.05  # m off the expected pose, beyond what a change of speed explains
 JUMP_ANGLE = 0.3  # rad, likewise
 FARTHEST = 1e8  # m; a larger coordinate is garbage
@@ -40,6 +43,11 @@ class OdometryTracker:
     def skew(self) -> float:
         """Our clock less the sender's, or 0 if they agree."""
         return self._stamps.skew
+
+    @property
+    def since(self) -> float:
+        """The time of the oldest state that is kept."""
+        return self._history[0][0] if self._history else math.inf
 
     def push(self, odometry: Odometry, now: float) -> bool:
         """Take a message that arrived at `now`, and say whether it was of use."""
@@ -76,6 +84,19 @@ class OdometryTracker:
         position = first.position + share * (second.position - first.position)
         theta = first.theta + share * wrap(second.theta - first.theta)
         return State(position, theta, second.v, second.omega)
+
+    def poses(self, times: Floats) -> tuple[Points, Points]:
+        """The position and the unit vector of the heading at each time. There must be a state."""
+        first, last = float(times.min()), float(times.max())
+        count = 1 + math.ceil((last - first) / KNOTS)
+        knots = [first + (last - first) * n / max(count - 1, 1) for n in range(count)]
+        states = [state for state in map(self.state, knots) if state]
+        if count == 1:
+            heading = cmath.rect(1.0, states[0].theta)
+            return np.full(len(times), states[0].position), np.full(len(times), heading)
+        positions = np.interp(times, knots, [state.position for state in states])
+        headings = np.interp(times, knots, [cmath.rect(1.0, state.theta) for state in states])
+        return positions, headings / np.abs(headings)
 
     def _with_speeds_from_poses(self, state: State, elapsed: float) -> State:
         """Some bases report ±125 rad/s as the yaw wraps; the poses stay right."""

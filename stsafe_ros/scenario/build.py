@@ -51,6 +51,7 @@ def make_sensor(scenario: Scenario, robot: Robot) -> DistanceSensor:
         robot.safe_distance,
         [(zone.center, zone.radius, zone.safe_distance) for zone in robot.safe_distance_zones],
         Anchor(scenario.frame, robot.start),
+        robot.gains.timeout,
     )
     sensor.set_fences(scenario.fence)
     return sensor

@@ -11,6 +11,7 @@ from stsafe_ros.geometry import NO_POINTS, Grid, Points
 
 SPACING = 0.04  # m between a fence's points
 REACH = 2.5  # m round the middle of the robot's square metre within which points are made
+CHART_SPACING = 0.05  # m between the points of a grid's outline
 CORNER = 0.3  # rad; a vertex that turns more always gets a point
 
 
@@ -79,6 +80,21 @@ def mask_edges(mask: Grid, centre: complex, reach: float) -> Edges:
     return Edges(starts, mask.origin.to_parent((corners + sides)[near] * mask.resolution) - starts)
 
 
+def outline_of(grid: Grid) -> Points:
+    """Points about 5 cm apart along the sides between occupied and free cells."""
+    cells, step = grid.occupied, max(1, round(CHART_SPACING / grid.resolution))
+    if step > 1:
+        for axis in (0, 1):
+            cells = np.logical_or.reduceat(cells, np.arange(0, cells.shape[axis], step), axis)
+    cells, size = np.pad(cells, 1), step * grid.resolution
+    pieces = max(1, round(size / CHART_SPACING))
+    shares = (np.arange(pieces)[:, None] + 0.5) / pieces
+    y, x = (cells[1:, 1:-1] != cells[:-1, 1:-1]).nonzero()
+    level = x + shares + 1j * y
+    y, x = (cells[1:-1, 1:] != cells[1:-1, :-1]).nonzero()
+    return grid.origin.to_parent(np.append(level, x + 1j * (y + shares)) * size)
+
+
 def is_masked(mask: Grid, points: Points) -> NDArray[np.bool_]:
     cells = mask.origin.to_child(points) / mask.resolution
     rows, columns = np.floor(cells.imag).astype(np.intp), np.floor(cells.real).astype(np.intp)
@@ -90,6 +106,8 @@ def is_masked(mask: Grid, points: Points) -> NDArray[np.bool_]:
 
 class Fence:
     """All of a scenario's fences, in the scenario's frame."""
+
+    CHARTED = 60.0  # m round the robot in which the way-finding is told of them
 
     def __init__(
         self,
@@ -152,6 +170,14 @@ class Fence:
                 parts += [starts + vectors * (piece + 0.5) / pieces for piece in range(pieces)]
             self._square, self._points = square, np.concatenate([NO_POINTS, *parts])
         return self._points
+
+    def around(self, position: complex) -> Points:
+        """Points along the fences, as far as they are charted."""
+        parts = [outline.sample(position, self.CHARTED) for outline in self._outlines]
+        if self._mask is not None:
+            points = outline_of(self._mask)
+            parts.append(points[np.abs(points - position) < self.CHARTED])
+        return np.concatenate([NO_POINTS, *parts])
 
     def refuge(self, position: complex, safe_distance: float) -> complex:
         """A near place on the right side, at the safe distance if there is room."""

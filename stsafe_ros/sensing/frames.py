@@ -14,6 +14,7 @@ class Anchor:
     """Fixes the scenario's frame: by the first odometry pose, as odometry's own, or by TF."""
 
     def __init__(self, kind: Literal["start", "odom", "map"], start: Pose) -> None:
+        self.on_floor = kind == "start"  # the frame stays put on the floor as odometry drifts
         self._kind = kind
         self._start = start
         self._frame = Pose() if kind == "odom" else None

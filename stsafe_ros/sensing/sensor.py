@@ -2,40 +2,47 @@
 
 import cmath
 import math
-from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from stsafe_ros.geometry import Floats, Points, Pose
+from stsafe_ros.gains import Gains
+from stsafe_ros.geometry import NO_FLOATS, NO_POINTS, Floats, Grid, Points, Pose
 from stsafe_ros.inputs import Inputs
-from stsafe_ros.inputs.stamps import EARLY, LATE, Arrival, Stamps
-from stsafe_ros.sensing.bodies import Snapshot
+from stsafe_ros.sensing.chart import Chart, Zones, safe_distances
+from stsafe_ros.sensing.coverage import blind_sector
+from stsafe_ros.sensing.extra.sensors import ExtraSensors
 from stsafe_ros.sensing.fence import Fence, FenceSettings
 from stsafe_ros.sensing.fence_watch import FenceWatch
 from stsafe_ros.sensing.frames import Anchor
 from stsafe_ros.sensing.lidar import LidarModel
-from stsafe_ros.sensing.memory import BlindSpots, SpeckleFilter
-from stsafe_ros.sensing.motion import MotionDetector
-from stsafe_ros.sensing.scan import (
-    HORIZON,
-    Sweep,
-    greatest_range,
-    has_ranges,
-    is_usable,
-    least_range,
-    patches,
-    read_scan,
-)
-from stsafe_ros.signals import Mount, Scan, State, Surroundings
+from stsafe_ros.sensing.scan import HORIZON
+from stsafe_ros.sensing.scanner import Reading, Scanner
+from stsafe_ros.sensing.scene import Scene, Sighting
+from stsafe_ros.signals import Mount, Reason, Scan, State, Surroundings
 
 MOVER_MARGIN = 0.35  # s of a mover's travel added to its safe distance: it may turn unseen
-MEMORY_REACH = 0.6  # m beyond the safe distance
+MEMORY_REACH = 0.6  # m beyond the safe distance in which remembered things are among the points
+MOST_LIDARS = 8
+GAP = 10  # degrees that only a silent lidar covered, from which it is missed
+
+
+@dataclass
+class Source:
+    """One lidar, and the last that it showed."""
+
+    scanner: Scanner
+    arrived: float = -math.inf
+    reading: Reading | None = None
+    sighting: Sighting | None = None
 
 
 class DistanceSensor:
-    """Keeps points in the odometry frame, placed with the pose at the time of their scan.
+    """Keeps points in the odometry frame, each placed with the pose at the moment of its beam.
 
-    `zones` are (centre, radius, safe distance); where they overlap the last one holds.
+    `zones` are (centre, radius, safe distance); where they overlap the last one holds. Each `frame`
+    is a lidar of its own, and one that has been silent for `timeout` is stale.
     """
 
     def __init__(
@@ -43,112 +50,188 @@ class DistanceSensor:
         lidar: LidarModel,
         body: float,
         safe_distance: float,
-        zones: Sequence[tuple[complex, float, float]],
+        zones: Zones,
         anchor: Anchor,
+        timeout: float = Gains.timeout,
+        extra: ExtraSensors | None = None,
     ) -> None:
+        self.extra = extra or ExtraSensors()
+        self.timeout = timeout
         self._lidar = lidar
         self._body = body
         self._safe_distance = safe_distance
         self._zones = zones
         self._anchor = anchor
-        self._mount = Mount(*lidar.mount)
-        self._stamps = Stamps(LATE)
+        self._mounts = {"": Mount(*lidar.mount)}
+        self._sources: dict[str, Source] = {}
+        self._newest: Source | None = None
         self._fences = FenceWatch(Fence(), safe_distance)
-        self._last_ranges = np.empty(0, np.float32)
+        self._scene = Scene(safe_distance + MEMORY_REACH)
+        self._chart = Chart(safe_distance, zones)
         self._jumped = -math.inf
-        self._forget()
 
     @property
     def skew(self) -> float:
         """Our clock less the lidar's, or 0 if they agree."""
-        return self._stamps.skew
+        return 0.0 if self._newest is None else self._newest.scanner.stamps.skew
+
+    @property
+    def returns(self) -> Points:
+        """Every valid return of the newest scan, at all ranges, in the odometry frame."""
+        reading = self._newest and self._newest.reading
+        return reading.beams.returns() if reading else NO_POINTS
+
+    @property
+    def correction(self) -> Pose:
+        """The odometry frame in the floor's frame, as the newest scan fits it, unsmoothed."""
+        return self._scene.floor.correction
+
+    def findings(self) -> dict[str, str]:
+        """What has been learnt or found amiss, as a sentence for each subject."""
+        found = self.extra.findings()
+        for frame, source in self._sources.items():
+            scanner, of = source.scanner, f" of {frame}" if len(self._sources) > 1 else ""
+            if scanner.duration:
+                found[f"scan timing{of}"] = scanner.timing.describe(scanner.duration)
+        if self._scene.floor.drifts and self._newest and self._newest.reading:
+            found["odometry drift"] = self._scene.floor.describe(
+                self._newest.reading.state.position
+            )
+        return found
 
     def set_fences(self, fences: FenceSettings) -> None:
-        self._fences = FenceWatch(Fence.of(fences), self._safe_distance)
+        fence = Fence.of(fences)
+        self._fences = FenceWatch(fence, self._safe_distance)
+        self._chart.set_fence(fence)
 
-    def set_mount(self, mount: Mount) -> None:
-        if mount != self._mount:
-            self._mount = mount
-            self._forget()
+    def set_map(self, grid: Grid | None) -> None:
+        """A prior map in the scenario's frame, or none. It is believed until seen through."""
+        self._chart.set_map(grid)
+
+    def set_mount(self, mount: Mount, frame: str = "") -> None:
+        """For the lidar of that frame. Without a frame, for every lidar that has none given."""
+        if not math.isfinite(sum(mount)):
+            return
+        self._mounts[frame] = mount
+        for name, source in list(self._sources.items()):
+            if source.scanner.mount != self._mount_of(name):
+                del self._sources[name]
+                self._forget()
 
     def set_map_frame(self, frame: Pose) -> None:
         self._anchor.set_map_frame(frame)
 
-    def update(self, scan: Scan, now: float, inputs: Inputs) -> Surroundings | None:
+    def update(
+        self, scan: Scan, now: float, inputs: Inputs, frame: str = ""
+    ) -> Surroundings | None:
         """Take a scan that arrived at `now`. An unusable one counts as missing."""
         odometry = inputs.odometry
-        if odometry.latest is None or not is_usable(scan, self._lidar) or self._is_blinded(scan):
+        if odometry.latest is None:
             return None
-        arrival = self._stamps.admit(scan.stamp, now)
-        frame = self._anchor.frame(odometry.latest)
-        measured = now - self._age(scan.stamp, now, odometry.skew)
-        state = odometry.state(measured)
-        if arrival is Arrival.USELESS or frame is None or state is None:
+        source = self._source(frame)
+        reading = source.scanner.read(scan, now, odometry)
+        if reading is None:
             return None
-        if arrival is Arrival.RESTARTED or odometry.jumped != self._jumped:
+        self._newest = source
+        anchored = self._anchor.frame(odometry.latest)
+        if anchored is None:
+            return None
+        if reading.restarted or odometry.jumped != self._jumped:
             self._jumped = odometry.jumped
             self._forget()
-
-        points, velocities = self._obstacles(scan, state, measured)
-        fence, refuge, border = self._fences.update(odometry.latest.position, frame)
-        if len(fence):
-            points = np.concatenate((points, fence))
-        safe = self._safe_distances(points, len(fence), frame)
-        if len(velocities):
-            velocities = np.pad(velocities, (0, len(points) - len(velocities)))
-            points += velocities * (now - measured)
-            safe += MOVER_MARGIN * np.abs(velocities)
-        sight = self._sight(scan, state.theta)
-        return Surroundings(
-            now, points, safe, velocities, len(fence), frame, refuge, border, *sight
+        sighting = self._scene.observe(reading, frame)
+        source.arrived, source.reading, source.sighting = now, reading, sighting
+        source.scanner.coverage.miss(sighting.silent - reading.state.theta)
+        seen = self._surroundings(now, odometry.latest, anchored, reading, sighting)
+        safe = partial(
+            safe_distances, usual=self._safe_distance, zones=self._zones, frame=seen.frame
         )
+        return self.extra.merge(seen, now, inputs, safe)
 
-    def _is_blinded(self, scan: Scan) -> bool:
-        """Zeros and NaN can mean open space, but a room does not vanish between two scans."""
-        if has_ranges(scan):
-            self._last_ranges = scan.ranges.copy()
-            return False
-        last = self._last_ranges
-        return bool(np.count_nonzero((last > 0) & (last < HORIZON)) > len(last) / 4)
+    def _mount_of(self, frame: str) -> Mount:
+        return self._mounts.get(frame, self._mounts[""])
 
-    def _sight(self, scan: Scan, theta: float) -> tuple[float, float, float]:
-        """How far the points are complete, and the middle and width of the lidar's blind sector."""
-        sight = min(greatest_range(scan, self._lidar), self._fences.sight, HORIZON)
-        span = scan.angle_increment * len(scan.ranges)
-        middle = (scan.angle_min + span / 2) * (-1 if self._mount.upside_down else 1)
-        return sight, theta + self._mount.theta + middle + math.pi, max(0.0, math.tau - abs(span))
+    def _source(self, frame: str) -> Source:
+        if frame not in self._sources:
+            if len(self._sources) == MOST_LIDARS:
+                del self._sources[min(self._sources, key=lambda name: self._sources[name].arrived)]
+            self._sources[frame] = Source(Scanner(self._lidar, self._mount_of(frame), self._body))
+        return self._sources[frame]
 
     def _forget(self) -> None:
-        self._speckles = SpeckleFilter()
-        self._blind_spots = BlindSpots(self._safe_distance + MEMORY_REACH)
-        self._motion = MotionDetector(self._lidar.noise)
+        self._scene.forget()
+        for source in self._sources.values():
+            source.sighting = None
 
-    def _age(self, stamp: float, now: float, odometry_skew: float) -> float:
-        """By the odometry's clock if the lidar shares it, else by the lidar's own."""
-        age = now - stamp - odometry_skew
-        if not -2 * EARLY < age < LATE:
-            age = now - stamp - self.skew + (self._lidar.latency if self.skew else 0.0)
-        return age + self._lidar.stamp_lag
+    def _surroundings(
+        self, now: float, state: State, anchored: Pose, reading: Reading, sighting: Sighting
+    ) -> Surroundings:
+        floor, chart = self._scene.floor, self._chart
+        frame = (
+            floor.frame.compose(anchored) if self._anchor.on_floor and floor.drifts else anchored
+        )
+        fence, refuge, border = self._fences.update(state.position, frame)
+        fresh = [s for s in self._sources.values() if 0 <= now - s.arrived <= self.timeout]
+        sightings = [source.sighting for source in fresh if source.sighting]
+        points, safe, velocities = self._points(sightings, sighting.hidden, fence, frame, now)
 
-    def _obstacles(self, scan: Scan, state: State, measured: float) -> tuple[Points, Points]:
-        """The points, and the velocities of the first of them if any moves."""
-        local, directions = read_scan(scan, self._lidar, self._mount, self._body)
-        surfaces, lone = patches(local, directions, self._lidar.noise)
-        turn = cmath.rect(1.0, state.theta)
-        origin = state.position + turn * local.origin
-        sweep = Sweep(origin, turn * local.first_beam, local.increment, local.ranges)
-        surfaces = origin + turn * surfaces
-        thin = self._speckles.confirm(origin + turn * lone, origin, self._blind_spots.points)
-        velocities = self._motion.velocities(Snapshot(measured, sweep, surfaces))
-        blind_range = max(least_range(scan, self._lidar), self._body)
-        hidden = self._blind_spots.recall(sweep, blind_range, measured)
-        standing = surfaces[velocities == 0] if len(velocities) else surfaces
-        self._blind_spots.remember(np.concatenate((standing, thin)), origin, measured)
-        return np.concatenate((surfaces, thin, hidden)), velocities
+        chart.overrule(reading.sweep.moved(frame.inverse()))
+        place = floor.frame.to_child(state.position)
+        chart.draw(self._scene.memory, floor.frame.inverse().compose(frame), place, refuge is None)
+        covered = np.logical_or.reduce([source.scanner.coverage.covered() for source in fresh])
+        blind_heading, blind_width = blind_sector(covered)
+        stale = len(fresh) < len(self._sources) and any(
+            np.count_nonzero(source.scanner.coverage.covered() & ~covered) > GAP
+            for source in self._sources.values()
+            if source.reading
+        )
+        return Surroundings(
+            now,
+            points,
+            safe,
+            velocities,
+            len(fence),
+            frame,
+            refuge,
+            border,
+            min(reading.sweep.greatest, self._fences.sight, HORIZON),
+            reading.state.theta + blind_heading,
+            blind_width,
+            chart.points,
+            chart.safe_distances,
+            floor.frame,
+            *self._movers(now),
+            Reason.STALE_SCAN if stale else None,
+        )
 
-    def _safe_distances(self, points: Points, fence_count: int, frame: Pose) -> Floats:
-        safe = np.full(len(points), self._safe_distance)
-        solid = len(points) - fence_count
-        for centre, radius, distance in self._zones:
-            safe[:solid][np.abs(points[:solid] - frame.to_parent(centre)) <= radius] = distance
-        return safe
+    def _points(
+        self, sightings: list[Sighting], hidden: Points, fence: Points, frame: Pose, now: float
+    ) -> tuple[Points, Floats, Points]:
+        """The points of `Surroundings`, with their safe distances and velocities.
+
+        A doubtful point has no zone, but the robot does not drive into it.
+        """
+        points = np.concatenate([*(each.points for each in sightings), hidden, fence])
+        safe = safe_distances(points, self._safe_distance, self._zones, frame)
+        safe[len(points) - len(fence) :] = self._safe_distance
+        moving = any(len(each.velocities) for each in sightings)
+        velocities, start = np.zeros(len(points), complex) if moving else NO_POINTS, 0
+        for each in sightings:
+            part = slice(start, start := start + len(each.points))
+            safe[part][each.doubtful] = min(self._body, self._safe_distance)
+            if len(each.velocities):
+                velocities[part] = each.velocities
+                points[part] += each.velocities * (now - each.time)
+                safe[part] += MOVER_MARGIN * np.abs(each.velocities)
+        return points, safe, velocities
+
+    def _movers(self, now: float) -> tuple[Points, Points, Floats]:
+        movers, correction = self._scene.tracker.movers(), self._scene.floor.correction
+        if not movers:
+            return NO_POINTS, NO_POINTS, NO_FLOATS
+        turn = cmath.rect(1.0, -correction.theta)
+        return (
+            np.array([correction.to_child(track.at(now)) for track in movers]),
+            np.array([track.velocity * turn for track in movers]),
+            np.array([track.radius for track in movers]),
+        )

@@ -37,12 +37,17 @@ class TransformTree:
 
     def mount(self, parent: str, child: str) -> Mount | None:
         """Like `pose`, and whether the child's z axis points down, which mirrors a scan."""
+        matrix = self.matrix(parent, child)
+        if matrix is None:
+            return None
+        m = matrix.tolist()
+        return Mount(m[0][3], m[1][3], math.atan2(m[1][0], m[0][0]), m[2][2] < 0)
+
+    def matrix(self, parent: str, child: str) -> Floats | None:
+        """The 4 × 4 matrix from `child` to `parent`, or None if no chain joins them."""
         parent_root, parent_matrix = self._to_root(self._resolve(parent))
         child_root, child_matrix = self._to_root(self._resolve(child))
-        if parent_root != child_root:
-            return None
-        m = (np.linalg.inv(parent_matrix) @ child_matrix).tolist()
-        return Mount(m[0][3], m[1][3], math.atan2(m[1][0], m[0][0]), m[2][2] < 0)
+        return np.linalg.inv(parent_matrix) @ child_matrix if parent_root == child_root else None
 
     def _resolve(self, name: str) -> str:
         name = name.lstrip("/")

@@ -1,0 +1,122 @@
+"""One lidar: from its messages to beams that are each placed with the pose at their own moment."""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from stsafe_ros.geometry import Floats, Points
+from stsafe_ros.inputs.odometry import OdometryTracker
+from stsafe_ros.inputs.stamps import EARLY, LATE, Arrival, Stamps
+from stsafe_ros.sensing.coverage import Coverage
+from stsafe_ros.sensing.lidar import LidarModel
+from stsafe_ros.sensing.own_parts import OwnParts
+from stsafe_ros.sensing.scan import (
+    HORIZON,
+    UNSEEN,
+    Mask,
+    beam_directions,
+    filler,
+    greatest_range,
+    has_ranges,
+    is_usable,
+    least_range,
+    valid_ranges,
+)
+from stsafe_ros.sensing.segments import REACH, Segments, segment
+from stsafe_ros.sensing.sweep import Beams, Sweep
+from stsafe_ros.sensing.timing import Glimpse, TimingLearner, sweep_duration
+from stsafe_ros.signals import Mount, Scan, State
+
+STAMP_ERROR = 0.005  # s by which even a good stamp may be out
+
+
+class Reading(NamedTuple):
+    """One scan, in the odometry frame."""
+
+    state: State  # of the robot in mid-sweep
+    beams: Beams
+    sweep: Sweep
+    seen: Segments
+    real: Mask  # for each point of `seen`, that it is no filler
+    restarted: bool  # the lidar's clock has, so that all earlier times are void
+
+
+class Scanner:
+    def __init__(self, lidar: LidarModel, mount: Mount, body: float) -> None:
+        self.mount = mount
+        self.stamps = Stamps(LATE)
+        self.coverage = Coverage(lidar, mount)
+        self.timing = TimingLearner(lidar)
+        self.duration = 0.0  # of the newest sweep
+        self._lidar = lidar
+        self._own_parts = OwnParts(body, lidar.noise)
+        self._last_ranges = np.empty(0, np.float32)
+
+    def read(self, scan: Scan, now: float, odometry: OdometryTracker) -> Reading | None:
+        """Take a scan that arrived at `now`. An unusable one gives nothing."""
+        lidar = self._lidar
+        if not is_usable(scan, lidar) or self._is_blinded(scan):
+            return None
+        arrival = self.stamps.admit(scan.stamp, now)
+        self.duration = duration = sweep_duration(scan)
+        stamp = now - self._age(scan.stamp, now, odometry.skew)
+        state = odometry.state(stamp + duration * self.timing.timing.middle)
+        if arrival is Arrival.USELESS or state is None:
+            return None
+
+        ranges, directions = valid_ranges(scan, lidar), beam_directions(scan, self.mount)
+        degrees = self.coverage.mark(scan, ranges)
+        origin = complex(self.mount.x, self.mount.y)
+        local = origin + ranges * directions
+        self._own_parts.mask(ranges, local, degrees, state, now)
+        filling = filler(ranges)
+        if duration and not self.timing.known and filling is None:
+            self.timing.learn(_glimpse(stamp, duration, ranges, local, odometry), odometry)
+
+        order, middle = self.timing.timing
+        times = (stamp + duration * middle) + (duration * order) * _phases(len(ranges))
+        positions, headings = odometry.poses(times)
+        increment = abs(scan.angle_increment)
+        beams = Beams(
+            positions + headings * origin, headings * directions, ranges, times, increment
+        )
+        blur = abs(state.omega) * (STAMP_ERROR + duration * self.timing.doubt)
+        limits = least_range(scan, lidar), greatest_range(scan, lidar)
+        seen = segment(beams, lidar.noise)
+        real = np.abs(seen.ranges - (filling or 0.0)) > 1e-6
+        sweep = Sweep.of(beams, *limits, lidar.noise, blur)
+        return Reading(state, beams, sweep, seen, real, arrival is Arrival.RESTARTED)
+
+    def _is_blinded(self, scan: Scan) -> bool:
+        """Zeros and NaN can mean open space, but a room does not vanish between two scans."""
+        if has_ranges(scan):
+            self._last_ranges = scan.ranges.copy()
+            return False
+        last = self._last_ranges
+        return bool(np.count_nonzero((last > 0) & (last < HORIZON)) > len(last) / 4)
+
+    def _age(self, stamp: float, now: float, odometry_skew: float) -> float:
+        """By the odometry's clock if the lidar shares it, else by the lidar's own."""
+        age = now - stamp - odometry_skew
+        if not -2 * EARLY < age < LATE:
+            age = now - stamp - self.stamps.skew
+            if self.stamps.skew:  # the latency is that of the middle beam
+                age += max(self._lidar.latency, self.duration / 2)
+                age += self.duration * self.timing.timing.middle * self.timing.given
+        return age + self._lidar.stamp_lag
+
+
+@lru_cache(maxsize=16)
+def _phases(count: int) -> Floats:
+    return np.arange(count) / (count - 1) - 0.5
+
+
+def _glimpse(
+    stamp: float, duration: float, ranges: Floats, local: Points, odometry: OdometryTracker
+) -> Glimpse:
+    valid = (ranges > UNSEEN) & (ranges < REACH)
+    before, after = odometry.poses(np.array([stamp - duration / 2, stamp + duration / 2]))[1]
+    turn = math.atan2((after / before).imag, (after / before).real)
+    return Glimpse(stamp, duration, turn, _phases(len(ranges))[valid], local[valid])

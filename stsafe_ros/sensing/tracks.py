@@ -1,0 +1,207 @@
+"""Movers: small bodies followed from scan to scan, and believed once the memory bears them out."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from stsafe_ros.sensing.sweep import Sweep
+
+LEG = 0.17  # m; a body narrower than this may be one of a person's two legs
+STRIDE = 0.7  # m between a person's legs, at most
+PERSON = 0.2  # m, the radius of the body that the legs carry
+LEG_ERROR = 0.12  # m between one leg and the middle of its person
+FASTEST = 2.5  # m/s
+SLOWEST = 0.05  # m/s; anything slower stands
+FIRST_SPEED = 1.0  # m/s, the deviation of a velocity that is not yet known
+SWERVING = 0.08  # m/s², the deviation of an acceleration, and `AGILITY` more for each m/s
+AGILITY = 0.8  # 1/s
+SURPRISE = 3.0  # deviations off its course at which a mover has changed it
+PROBATION = 1.2  # s without a sign of motion after which an unconfirmed track is dropped
+COASTING = 0.65  # s for which a mover that is not seen is taken to carry on
+RESTING = 0.8  # s for which a mover stands before it is a standing thing
+MOST_TRACKS = 40
+
+
+class Body(NamedTuple):
+    """A segment that is small enough to be a mover, or a part of one."""
+
+    label: int  # of the segment
+    time: float
+    centre: complex  # of a disc that looks like it
+    face: complex | None  # the middle one of its points, unless beams could slip past it
+    width: float
+    error: float  # the deviation of `centre`
+    intrudes: bool = False  # it stands where the lidar saw through
+    stirs: bool = False  # it does that, or stands beside a place that has emptied
+    settled: bool = False  # it lies on marks that have stood for a while
+
+
+class Track:
+    """A Kalman filter of constant velocity. Both axes have the same covariance."""
+
+    def __init__(self, parts: list[Body]) -> None:
+        self.confirmed = False
+        self.labels = [part.label for part in parts]  # its segments in the newest scan
+        self.width = max(part.width for part in parts)
+        self.paired = False  # it has been seen as two legs
+        self.time, self.position, error = self._measure(parts)
+        self.velocity = 0j
+        self.trail = [self.position]  # where it was seen before it was confirmed
+        self._covariance = error**2, 0.0, FIRST_SPEED**2  # position, both, velocity
+        self._first_error = error
+        self.face = parts[0].face  # where its surface was at first
+        self._signs = int(any(part.intrudes for part in parts))
+        self._moved = self.time  # the last sign of motion
+
+    @property
+    def radius(self) -> float:
+        """Of the disc that holds the whole body."""
+        return max(self.width / 2, PERSON if self.paired or self.width < LEG else 0.0)
+
+    @property
+    def reach(self) -> float:
+        """How far from its middle a part of it may be."""
+        return STRIDE / 2 + LEG / 2 if self.paired or self.width < LEG else self.width / 2 + 0.03
+
+    def at(self, time: float) -> complex:
+        return self.position + self.velocity * (time - self.time)
+
+    def gate(self, time: float) -> float:
+        """How far from where it is expected a part of it may turn up."""
+        elapsed = abs(time - self.time)
+        return self.reach + min(2 * math.sqrt(self._covariance[2]) + 0.3, FASTEST) * elapsed
+
+    def is_over(self, now: float) -> bool:
+        if self.confirmed:
+            return now - self.time > COASTING or self.time - self._moved > RESTING
+        return now - self.time > COASTING / 2 or now - self._moved > PROBATION
+
+    def see(self, parts: list[Body], left: bool = False) -> None:
+        """Take its parts in a new scan, and whether that scan saw through its first `face`."""
+        time, centre, error = self._measure(parts)
+        self._filter(max(time - self.time, 1e-3), centre, error)
+        self.time, self.labels = time, [part.label for part in parts]
+        speed = abs(self.velocity)
+        if self.confirmed:
+            self.trail = []
+            self._moved = time if speed > SLOWEST else self._moved
+            return
+        self.trail = [*self.trail[:1], *self.trail[1:][-20:], centre]
+        if not any(part.intrudes or (left and part.face is not None) for part in parts):
+            return
+        self._signs, self._moved = self._signs + 1, time
+        gone = abs(centre - self.trail[0]) > 0.02 + 2 * math.hypot(error, self._first_error)
+        steady = speed > max(SLOWEST, 2 * math.sqrt(self._covariance[2]))
+        self.confirmed = gone and steady and self._signs >= 2 and len(self.trail) >= 3
+
+    def _measure(self, parts: list[Body]) -> tuple[float, complex, float]:
+        """When and where the parts put its middle, and the deviation of that."""
+        first, last = parts[0], parts[-1]
+        error, width = max(first.error, last.error), max(first.width, last.width)
+        if len(parts) == 2 and width < 1.5 * LEG:
+            self.paired, error = True, error + 0.02
+        elif self.paired or width < LEG:
+            error += LEG_ERROR
+        else:  # what is partly hidden seems narrower, and to one side
+            error += abs(width - self.width) / 2
+        self.width += (0.5 if width > self.width else 0.1) * (width - self.width)
+        return (first.time + last.time) / 2, (first.centre + last.centre) / 2, error
+
+    def _filter(self, elapsed: float, centre: complex, error: float) -> None:
+        pp, pv, vv = self._covariance
+        miss = centre - self.position - self.velocity * elapsed
+        vv += ((SWERVING + AGILITY * abs(self.velocity)) * elapsed) ** 2
+        expected = pp + 2 * pv * elapsed + vv * elapsed**2 + error**2
+        if abs(miss) ** 2 > SURPRISE**2 * expected:
+            vv += min(abs(miss) / elapsed, FIRST_SPEED) ** 2 / 2
+        pp, pv = pp + 2 * pv * elapsed + vv * elapsed**2, pv + vv * elapsed
+        spread = pp + error**2
+        self.position += self.velocity * elapsed + miss * pp / spread
+        self.velocity += miss * pv / spread
+        self.velocity /= max(1.0, abs(self.velocity) / FASTEST)
+        self._covariance = pp - pp * pp / spread, pv - pp * pv / spread, vv - pv * pv / spread
+
+
+class Tracker:
+    """Starts a track on a body that stirs, and gives each body to the nearest track."""
+
+    def __init__(self) -> None:
+        self.tracks: list[Track] = []
+
+    def movers(self) -> list[Track]:
+        return [track for track in self.tracks if track.confirmed]
+
+    def update(self, bodies: list[Body], before: Callable[[], list[Body]], sweep: Sweep) -> None:
+        """Take a sweep's bodies. Those of the one before give a new track its first velocity."""
+        emptied = self._emptied(sweep)
+        claims: dict[Track, list[tuple[float, Body]]] = {track: [] for track in self.tracks}
+        left = []
+        for body in bodies:
+            distance, track = self._nearest(body)
+            if track is None:
+                left.append(body)
+            else:
+                claims[track].append((distance, body))
+        for track, claimed in claims.items():
+            track.labels = []
+            if claimed:
+                ranked = [body for _, body in sorted(claimed, key=lambda claim: claim[0])]
+                parts = _with_partner(ranked[0], ranked[1:])
+                track.see(parts, track in emptied)
+                for body in ranked:
+                    if abs(body.centre - track.position) > track.reach and body not in parts:
+                        left.append(body)
+                    elif body not in parts:
+                        track.labels.append(body.label)
+        self.tracks = [track for track in self.tracks if not track.is_over(sweep.time)]
+        if any(body.stirs for body in left):
+            self._start([body for body in left if not body.settled], before())
+
+    def _emptied(self, sweep: Sweep) -> set[Track]:
+        """The unconfirmed tracks whose first place the sweep sees through."""
+        tracks = [track for track in self.tracks if not track.confirmed and track.face is not None]
+        if not tracks:
+            return set()
+        through = sweep.passes(*sweep.look_at(np.array([track.face for track in tracks])))
+        return {track for track, empty in zip(tracks, through.tolist(), strict=True) if empty}
+
+    def _nearest(self, body: Body) -> tuple[float, Track | None]:
+        least, nearest = math.inf, None
+        for track in self.tracks:
+            distance = abs(body.centre - track.at(body.time))
+            gate = 2 * body.error + 0.03 if body.settled else track.gate(body.time)
+            distance += 0.0 if track.confirmed else track.reach / 2
+            if distance < least and distance < gate + (0.0 if track.confirmed else track.reach / 2):
+                least, nearest = distance, track
+        return least, nearest
+
+    def _start(self, bodies: list[Body], earlier: list[Body]) -> None:
+        while len(self.tracks) < MOST_TRACKS and (
+            seed := next((body for body in bodies if body.stirs), None)
+        ):
+            bodies.remove(seed)
+            parts = _with_partner(seed, sorted(bodies, key=lambda b: abs(b.centre - seed.centre)))
+            bodies = [body for body in bodies if body not in parts]
+            before = min(earlier, key=lambda b: abs(b.centre - seed.centre), default=None)
+            if len(parts) == 1 and before is not None and _is_same(before, seed):
+                track = Track([before])
+                track.see(parts)
+            else:
+                track = Track(parts)
+            self.tracks.append(track)
+
+
+def _with_partner(body: Body, others: list[Body]) -> list[Body]:
+    """The body, and the first of the others that can be its second leg."""
+    if body.width < 1.5 * LEG:
+        for other in others:
+            if other.width < 1.5 * LEG and abs(other.centre - body.centre) < STRIDE:
+                return [body, other]
+    return [body]
+
+
+def _is_same(before: Body, body: Body) -> bool:
+    overlapping = abs(before.centre - body.centre) < body.width
+    return overlapping and abs(before.width - body.width) < 0.25 * body.width
