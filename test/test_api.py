@@ -2,6 +2,7 @@
 
 import math
 import re
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -55,3 +56,10 @@ def test_the_example_drives_round_a_post():
 
 def test_every_public_method_is_documented():
     assert [name for name in vars(Stack) if name[0] != "_" and name not in PAGE] == []
+
+
+def test_the_public_modules_hold_what_the_page_says():
+    rows = re.findall(r"(?m)^\| `([\w.]+)` \| (`.*)$", PAGE.partition("## Public modules")[2])
+    assert {"stack", "signals", "control.paper"} <= {module for module, _ in rows}
+    for module, text in rows:
+        assert set(re.findall(r"`(\w+)`", text)) <= set(dir(import_module(f"stsafe_ros.{module}")))
