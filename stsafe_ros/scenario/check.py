@@ -7,10 +7,12 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from stsafe_ros.geometry import Points
 from stsafe_ros.model import RobotModel
 from stsafe_ros.scenario.angles import suspect_angles
 from stsafe_ros.scenario.build import make_mission
 from stsafe_ros.scenario.fit import blind_radius
+from stsafe_ros.scenario.maps import in_cells
 from stsafe_ros.scenario.presets import PRESETS
 from stsafe_ros.scenario.schema import Patrol, Robot, Scenario, Teleop, Waypoints, World
 from stsafe_ros.sensing.fence import Fence
@@ -19,6 +21,7 @@ Level = Literal["ok", "warning", "error"]
 Verdicts = Iterator[tuple[Level, str]]
 
 _DISTURBANCE_FREQUENCY = 1.0  # rad/s, the most that the simulated disturbance has
+_ROUTE_SAMPLES = 10_000
 _ROUNDING = 1.001  # a reference planned right up to a limit is within it
 
 
@@ -40,10 +43,11 @@ class _Demands(NamedTuple):
 def check_scenario(scenario: Scenario) -> list[Finding]:
     """Every robot's findings. An error means that the run cannot go as the scenario asks."""
     fence = Fence(scenario.fence.keep_in, scenario.fence.keep_out, scenario.fence.mask)
-    mapped = Fence(None, (), scenario.world.map)
+    mapped = Fence(None, (), scenario.world.solid_map)
     findings = []
     for robot in scenario.robots:
-        demands = _Demands(*make_mission(robot).demands())
+        mission = make_mission(robot)
+        demands = _Demands(*mission.demands())
         verdicts = (
             *_lemma_1(robot.model, scenario.profile),
             *_gains(robot, demands),
@@ -51,6 +55,7 @@ def check_scenario(scenario: Scenario) -> list[Finding]:
             *_sight(robot),
             *_reference(robot, demands),
             *_route(robot, scenario.duration, fence),
+            *_unmapped(np.append(robot.start.position, mission.route()), scenario.world),
             *_start(robot, scenario, fence, mapped),
             *_rates(robot),
             *_set_up(robot, scenario),
@@ -168,6 +173,19 @@ def _route(robot: Robot, duration: float, fence: Fence) -> Verdicts:
         yield "warning", "the route ends on the wrong side of a fence, so the robot cannot arrive"
 
 
+def _unmapped(route: Points, world: World) -> Verdicts:
+    if world.map is None or world.map.unknown is None or world.unknown == "solid":
+        return
+    along = np.abs(np.diff(route, prepend=route[0])).cumsum()
+    places = np.asarray(np.interp(np.linspace(0, along[-1], _ROUTE_SAMPLES), along, route), complex)
+    if share := in_cells(world.map, world.map.unknown, places).mean():
+        yield (
+            "warning",
+            f"{max(100 * share, 1):.0f} % of the route crosses unknown cells of world.map, which "
+            "are simulated as free; `unknown: solid` beside `map` blocks them",
+        )
+
+
 def _start(robot: Robot, scenario: Scenario, fence: Fence, mapped: Fence) -> Verdicts:
     here = robot.start.position
     fenced = fence.clearance(here)
@@ -217,7 +235,8 @@ def _set_up(robot: Robot, scenario: Scenario) -> Verdicts:
     borders = (world.circles, world.walls, world.polygons, world.map, fence.keep_out, fence.mask)
     if isinstance(robot.mission, Patrol) and fence.keep_in is None and not any(borders):
         yield "warning", "a simulation has no border to patrol; add fence.keep_in or world.walls"
-    for key, grid in (("fence.mask", fence.mask), ("world.map", world.map)):
+    grids = {"fence.mask": fence.mask, "world.map": world.map, "prior_map": scenario.prior_map}
+    for key, grid in grids.items():
         if grid is not None and not grid.occupied.any():
             yield "warning", f"{key} has no occupied cell; check its negate and occupied_thresh"
     nominal = (robot.model.a, robot.model.b) == (stock.model.a, stock.model.b)

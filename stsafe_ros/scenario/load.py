@@ -84,7 +84,13 @@ def read_scenario(
     _refuse_newer_version(entry.child("version"))
     base = Scenario(robots=(), name=name)
     scenario = read_block(
-        Scenario, entry, base, {"robots": ()}, world=_read_world, fence=_read_fences
+        Scenario,
+        entry,
+        base,
+        {"robots": ()},
+        world=_read_world,
+        fence=_read_fences,
+        prior_map=read_grid,
     )
     for option, value in (("profile", profile), ("seed", seed)):
         if value is not None:

@@ -1,6 +1,7 @@
 """Read Nav2 maps and keep-out masks, and pack grids into text.
 
-A cell is occupied where map_server would publish 100. Unknown cells and lesser costs are free.
+A cell is occupied where map_server would publish 100. Lesser costs are free, and unknown cells
+are kept apart.
 """
 
 import base64
@@ -16,11 +17,13 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from stsafe_ros.declare import required, setting
-from stsafe_ros.geometry import Floats, Grid, Pose
+from stsafe_ros.geometry import Floats, Grid, Points, Pose
 from stsafe_ros.scenario.document import NUMBER, read_document
 from stsafe_ros.scenario.entry import Entry, nearest
 from stsafe_ros.scenario.limits import MAX_CELLS
 from stsafe_ros.scenario.values import keys_of, read_block
+
+UNKNOWN_GREY = 205 / 255  # as map_saver draws it, whatever `free_thresh` it then writes
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,6 +48,7 @@ class PackedGrid:
     rows: int = required("Cells along y.", at_least=1)
     columns: int = required("Cells along x.", at_least=1)
     cells: str = required("A bit a cell, row by row, through zlib and base64.")
+    unknown: str | None = setting(None, "The same for the unknown cells, if there are any.")
 
 
 def read_grid(entry: Entry) -> Grid:
@@ -68,10 +72,17 @@ def read_map(path: Path) -> Grid:
     if described.mode != "raw" and described.free_thresh > described.occupied_thresh:
         raise entry.child("free_thresh").error("is above `occupied_thresh`; are they swapped?")
     levels, full, opaque = _read_picture(described.image, entry.child("image"))
-    occupied = _occupied(np.arange(full + 1) / full, described)[levels]
+    shades = np.arange(full + 1) / full
+    occupied, unknown = _occupied(shades, described)[levels], _unknown(shades, described)[levels]
     if described.mode != "raw":
         occupied &= opaque
-    return Grid(np.ascontiguousarray(occupied[::-1]), described.resolution, described.origin)
+        unknown |= ~opaque
+    return Grid(
+        np.ascontiguousarray(occupied[::-1]),
+        described.resolution,
+        described.origin,
+        np.ascontiguousarray(unknown[::-1]) if unknown.any() else None,
+    )
 
 
 def _unquoted(entry: Entry) -> Entry:
@@ -97,6 +108,16 @@ def _occupied(shade: Floats, described: MapFile) -> NDArray[np.bool_]:
     return (shade if described.negate else 1 - shade) >= threshold
 
 
+def _unknown(shade: Floats, described: MapFile) -> NDArray[np.bool_]:
+    """Which shades map_server turns into −1, and the grey in which SLAM saves what it never saw."""
+    if described.mode == "raw":
+        return np.asarray(np.rint(shade * 255) > 100)
+    if described.mode == "scale":
+        return np.zeros(len(shade), bool)
+    unsure = (shade if described.negate else 1 - shade) > described.free_thresh
+    return np.asarray((unsure | np.isclose(shade, UNKNOWN_GREY)) & ~_occupied(shade, described))
+
+
 def _read_picture(path: Path, entry: Entry) -> tuple[NDArray[np.uint16], int, NDArray[np.bool_]]:
     """Each pixel's brightness, the brightness of white, and which pixels are opaque."""
     too_large = entry.error(f"{path} is past the limit of {MAX_CELLS:,} cells")
@@ -120,10 +141,18 @@ def _read_picture(path: Path, entry: Entry) -> tuple[NDArray[np.uint16], int, ND
 
 def pack(grid: Grid) -> PackedGrid:
     rows, columns = grid.occupied.shape
-    cells = base64.b64encode(zlib.compress(np.packbits(grid.occupied).tobytes())).decode()
     return PackedGrid(
-        resolution=grid.resolution, origin=grid.origin, rows=rows, columns=columns, cells=cells
+        resolution=grid.resolution,
+        origin=grid.origin,
+        rows=rows,
+        columns=columns,
+        cells=_pack_bits(grid.occupied),
+        unknown=None if grid.unknown is None else _pack_bits(grid.unknown),
     )
+
+
+def _pack_bits(cells: NDArray[np.bool_]) -> str:
+    return base64.b64encode(zlib.compress(np.packbits(cells).tobytes())).decode()
 
 
 def _unpack(entry: Entry) -> Grid:
@@ -131,12 +160,28 @@ def _unpack(entry: Entry) -> Grid:
     count = packed.rows * packed.columns
     if count > MAX_CELLS:
         raise entry.error(f"{count:,} cells are past the limit of {MAX_CELLS:,}")
+    occupied = _unpack_bits(entry.child("cells"), packed)
+    unknown = None if packed.unknown is None else _unpack_bits(entry.child("unknown"), packed)
+    return Grid(occupied, packed.resolution, packed.origin, unknown)
+
+
+def _unpack_bits(entry: Entry, packed: PackedGrid) -> NDArray[np.bool_]:
+    count = packed.rows * packed.columns
     size = (count + 7) // 8
     try:
-        data = zlib.decompressobj().decompress(base64.b64decode(packed.cells), size + 1)
+        data = zlib.decompressobj().decompress(base64.b64decode(entry.value), size + 1)
     except (ValueError, zlib.error):
         data = b""
     if len(data) != size:
-        raise entry.child("cells").error(f"does not hold {packed.rows} × {packed.columns} cells")
+        raise entry.error(f"does not hold {packed.rows} × {packed.columns} cells")
     bits = np.unpackbits(np.frombuffer(data, np.uint8), count=count)
-    return Grid(bits.astype(bool).reshape(packed.rows, -1), packed.resolution, packed.origin)
+    return bits.astype(bool).reshape(packed.rows, -1)
+
+
+def in_cells(grid: Grid, cells: NDArray[np.bool_], places: Points) -> NDArray[np.bool_]:
+    """Which places lie in one of these cells of the grid."""
+    scaled = grid.origin.to_child(places) / grid.resolution
+    x, y, (height, width) = scaled.real, scaled.imag, cells.shape
+    inside: NDArray[np.bool_] = (x >= 0) & (x < width) & (y >= 0) & (y < height)
+    inside[inside] = cells[y[inside].astype(int), x[inside].astype(int)]
+    return inside

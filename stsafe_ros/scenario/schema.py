@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from stsafe_ros.declare import required, setting
@@ -240,6 +240,14 @@ class World:
     polygons: tuple[Points, ...] = setting((), "Closed outlines.", "m")
     movers: tuple[Mover, ...] = setting((), "Moving discs.")
     map: Grid | None = setting(None, "A Nav2 map's YAML file.")
+    unknown: Literal["free", "solid"] = setting("free", "What the map's unknown cells are.")
+
+    @property
+    def solid_map(self) -> Grid | None:
+        """The map, with every solid cell occupied."""
+        if self.map is None or self.map.unknown is None or self.unknown == "free":
+            return self.map
+        return replace(self.map, occupied=self.map.occupied | self.map.unknown)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -269,3 +277,4 @@ class Scenario:
         (), "Remarks to show with a run. Loading adds what it changed."
     )
     version: int = setting(VERSION, "Of this format. A newer one is refused.", at_least=1)
+    prior_map: Grid | None = setting(None, "A Nav2 map that tells the robots what is out of sight.")

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stsafe_ros.geometry import Grid, Points
+from stsafe_ros.scenario.maps import in_cells
 from stsafe_ros.sim.shapes import (
     NOTHING,
     Nearest,
@@ -31,26 +32,18 @@ class Region:
         """The nearest point of the outline, with a negative distance inside a polygon or a cell."""
         distances, points = self.outline.nearest(positions)
         if len(self._edges.radii) or self._grid is not None:
-            inside = _enclosed(positions, self._edges) | self._in_cell(positions)
+            inside = enclosed(positions, self._edges)
+            if self._grid is not None:
+                inside |= in_cells(self._grid, self._grid.occupied, positions)
             distances = np.where(inside, -distances, distances)
         return Nearest(distances, points)
 
-    def _in_cell(self, positions: Points) -> NDArray[np.bool_]:
-        inside = np.zeros(len(positions), bool)
-        if self._grid is not None:
-            cells = self._grid.origin.to_child(positions) / self._grid.resolution
-            height, width = self._grid.occupied.shape
-            x, y = cells.real, cells.imag
-            mapped = (x >= 0) & (x < width) & (y >= 0) & (y < height)
-            inside[mapped] = self._grid.occupied[y[mapped].astype(int), x[mapped].astype(int)]
-        return inside
-
 
 def holds_any(polygon: Points, positions: Points) -> bool:
-    return len(positions) > 0 and bool(_enclosed(positions, polygon_outline(polygon)).any())
+    return len(positions) > 0 and bool(enclosed(positions, polygon_outline(polygon)).any())
 
 
-def _enclosed(positions: Points, edges: Shapes) -> NDArray[np.bool_]:
+def enclosed(positions: Points, edges: Shapes) -> NDArray[np.bool_]:
     """By winding number, which counts the edges that cross a ray along +x."""
     starts, ends, _ = edges
     level = (np.maximum(starts.imag, ends.imag) >= positions.imag.min()) & (

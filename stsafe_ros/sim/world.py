@@ -29,7 +29,7 @@ class Solids:
                 loose.append(polygon_outline(polygon))
             else:
                 blocks.append(polygon)
-        self._region = Region(blocks, world.map, Shapes.join(loose))
+        self._region = Region(blocks, world.solid_map, Shapes.join(loose))
         self._wall_ends = ShapeIndex(_wall_ends(x1 + 1j * y1, x2 + 1j * y2))
         self._tile_view = lru_cache(TILES_KEPT)(self._look_from_tile)
 

@@ -5,8 +5,11 @@ from PIL import Image
 from benchmarks.data import data_folder
 from stsafe_ros.errors import InputError
 from stsafe_ros.scenario import maps
+from stsafe_ros.scenario.check import check_scenario
+from stsafe_ros.scenario.dump import dump_scenario, load_text
 from stsafe_ros.scenario.load import parse_scenario
 from stsafe_ros.scenario.maps import read_map
+from stsafe_ros.sim.simulation import Simulation
 
 SHADES = [[0, 89, 90, 100, 205, 254]]
 
@@ -42,6 +45,34 @@ def write(folder, pixels=SHADES, picture="map.pgm", dtype=np.uint8, **changes):
 )
 def test_which_shades_are_occupied(tmp_path, changes, occupied):
     assert read_map(write(tmp_path, **changes)).occupied.tolist() == [occupied]
+
+
+@pytest.mark.parametrize(
+    ("changes", "unknown"),
+    [
+        ({}, [[0, 0, 1, 1, 1, 0]]),
+        ({"free_thresh": 0.25}, [[0, 0, 1, 1, 1, 0]]),
+        ({"negate": 1}, [[0, 1, 1, 1, 0, 0]]),
+        ({"mode": "raw"}, [[0, 0, 0, 0, 1, 1]]),
+        ({"mode": "scale"}, None),
+    ],
+)
+def test_which_shades_are_unknown(tmp_path, changes, unknown):
+    np.testing.assert_equal(read_map(write(tmp_path, **changes)).unknown, unknown)
+
+
+def test_unknown_cells_are_noted_on_a_route_survive_a_dump_and_are_solid_on_request(tmp_path):
+    write(tmp_path, [[0, 254, 254, 205, 254]], resolution=1, origin=[-1.5, -0.5, 0])
+    robots = [{"start": [0.5, 0, 0], "mission": {"type": "waypoints", "points": [[3, 0]]}}]
+
+    def judged(**world):
+        mapping = {"robots": robots, "world": {"map": "map.yaml", **world}}
+        scenario = load_text(dump_scenario(parse_scenario(mapping, tmp_path)))
+        ahead = Simulation(scenario).solids.nearest(np.array([1.25 + 0j])).distances[0]
+        return ahead, [each.text[:40] for each in check_scenario(scenario) if each.level != "ok"]
+
+    assert judged() == (1.75, ["40 % of the route crosses unknown cells "])
+    assert judged(unknown="solid") == (0.25, [])
 
 
 def test_the_pictures_last_row_lies_at_the_origin(tmp_path):
@@ -90,6 +121,8 @@ def test_a_scenario_names_the_yaml_file(tmp_path):
     robots = [{"mission": "teleop"}]
     scenario = parse_scenario({"robots": robots, "fence": {"mask": "map.yaml"}}, tmp_path)
     assert scenario.fence.mask.occupied.sum() == 2
+    scenario = parse_scenario({"robots": robots, "prior_map": "map.yaml"}, tmp_path)
+    assert load_text(dump_scenario(scenario)).prior_map.occupied.sum() == 2
     with pytest.raises(InputError, match="name the map's YAML file"):
         parse_scenario({"robots": robots, "world": {"map": "map.pgm"}}, tmp_path)
 
