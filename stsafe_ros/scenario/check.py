@@ -58,6 +58,7 @@ def check_scenario(scenario: Scenario) -> list[Finding]:
             *_unmapped(np.append(robot.start.position, mission.route()), scenario.world),
             *_start(robot, scenario, fence, mapped),
             *_rates(robot),
+            *_sensors(robot),
             *_set_up(robot, scenario),
             *_angles(robot, scenario),
         )
@@ -191,7 +192,7 @@ def _start(robot: Robot, scenario: Scenario, fence: Fence, mapped: Fence) -> Ver
     fenced = fence.clearance(here)
     others = (other for other in scenario.robots if other is not robot)
     solid, what = min(
-        (min(_clearance(scenario.world, here), mapped.clearance(here)), "an obstacle"),
+        (min(_clearance(scenario.world, robot), mapped.clearance(here)), "an obstacle"),
         *((abs(o.start.position - here) - o.model.radius, f"robot {o.name}") for o in others),
         (math.inf, ""),
     )
@@ -204,13 +205,15 @@ def _start(robot: Robot, scenario: Scenario, fence: Fence, mapped: Fence) -> Ver
             yield "warning", f"it starts {distance:.3g} m from {name}, inside the safe distance"
 
 
-def _clearance(world: World, here: complex) -> float:
-    """From a place to the nearest circle, wall, polygon's edge or mover at the start."""
+def _clearance(world: World, robot: Robot) -> float:
+    """From a robot to the nearest circle, wall, outline or mover at the start."""
+    here, height = robot.start.position, robot.model.height
+    outlines = [*world.polygons, *(each.outline for each in world.blocks if each.bottom <= height)]
     discs = [abs(complex(x, y) - here) - radius for x, y, radius in world.circles]
     discs += [abs(mover.path[0] - here) - mover.radius for mover in world.movers]
     walls = np.array(world.walls, float).reshape(-1, 4).view(complex)
-    starts = np.concatenate([walls[:, 0], *world.polygons])
-    spans = np.concatenate([walls[:, 1], *(np.roll(p, -1) for p in world.polygons)]) - starts
+    starts = np.concatenate([walls[:, 0], *outlines])
+    spans = np.concatenate([walls[:, 1], *(np.roll(p, -1) for p in outlines)]) - starts
     shares = ((here - starts) * spans.conj()).real / np.maximum(np.abs(spans) ** 2, 1e-18)
     edges = np.abs(starts + np.clip(shares, 0, 1) * spans - here)
     return float(min([*discs, edges.min(initial=math.inf)]))
@@ -246,6 +249,15 @@ def _set_up(robot: Robot, scenario: Scenario) -> Verdicts:
             f"a stock {robot.model.preset} takes no voltages, and its preset's a and b are "
             "nominal; measure them with `stsafe identify`",
         )
+
+
+def _sensors(robot: Robot) -> Verdicts:
+    for sensor in robot.sensors:
+        name = f"the sensor on `{sensor.topic}`"
+        if sensor.mount is None:
+            yield "warning", f"{name} has no `mount`: it needs TF, and cannot be simulated"
+        if sensor.rate and sensor.timeout and 1 / sensor.rate >= sensor.timeout:
+            yield "error", f"{name} is silent for longer than its timeout; raise its rate or that"
 
 
 def _angles(robot: Robot, scenario: Scenario) -> Verdicts:

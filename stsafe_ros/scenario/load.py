@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from stsafe_ros.errors import InputError
+from stsafe_ros.geometry import Points
 from stsafe_ros.scenario.document import parse_document, read_document
 from stsafe_ros.scenario.entry import Entry, nearest
 from stsafe_ros.scenario.fit import fit_to_robots
@@ -14,7 +15,7 @@ from stsafe_ros.scenario.maps import read_grid
 from stsafe_ros.scenario.outline import read_fence_outline, read_outline
 from stsafe_ros.scenario.presets import PRESETS
 from stsafe_ros.scenario.robots import read_robots
-from stsafe_ros.scenario.schema import VERSION, Fences, Scenario, World
+from stsafe_ros.scenario.schema import VERSION, Block, Fences, Scenario, World
 from stsafe_ros.scenario.values import keys_of, read_block, read_choice, read_value
 
 SHIPPED = Path(__file__).with_name("shipped")
@@ -113,12 +114,28 @@ def _refuse_newer_version(entry: Entry) -> None:
 
 def _read_world(entry: Entry) -> World:
     world = read_block(
-        World, entry, polygons=lambda e: tuple(map(read_outline, e.items())), map=read_grid
+        World,
+        entry,
+        polygons=_read_outlines,
+        map=read_grid,
+        blocks=lambda e: tuple(map(_read_solid_block, e.items())),
+        drops=_read_outlines,
     )
     for index, (_, _, radius) in enumerate(world.circles):
         if radius <= 0:
             raise entry.child("circles").item(index).item(2).wrong("a radius above 0 m")
     return world
+
+
+def _read_outlines(entry: Entry) -> tuple[Points, ...]:
+    return tuple(map(read_outline, entry.items()))
+
+
+def _read_solid_block(entry: Entry) -> Block:
+    block = read_block(Block, entry, outline=read_outline)
+    if block.top <= block.bottom:
+        raise entry.child("top").error(f"must be above bottom, {block.bottom:g} m")
+    return block
 
 
 def _read_fences(entry: Entry) -> Fences:

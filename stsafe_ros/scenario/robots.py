@@ -1,6 +1,7 @@
 """Read a scenario's robots: presets merged, routes read, names settled."""
 
 import re
+from dataclasses import replace
 
 from stsafe_ros.scenario.entry import Entry
 from stsafe_ros.scenario.limits import MAX_POINTS, MAX_ROBOTS
@@ -15,6 +16,7 @@ from stsafe_ros.scenario.schema import (
     Model,
     Robot,
     Sensing,
+    Sensor,
     Waypoints,
 )
 from stsafe_ros.scenario.values import (
@@ -26,6 +28,7 @@ from stsafe_ros.scenario.values import (
 )
 
 _TOPIC = re.compile(r"/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", re.ASCII)
+_MODEL_TOPICS = "scan_topic", "odom_topic", "cmd_vel_topic", "voltage_topic"
 
 
 def read_robots(
@@ -70,7 +73,9 @@ def _read_robot(
         gains=profile_gains(profile, mission, fence),
     )
     lidar = _read_lidar(entry.child("lidar"), defaults.lidar)
-    robot = read_block(Robot, entry, base, {"mission": mission, "model": model, "lidar": lidar})
+    sensors = _read_sensors(entry.child("sensors"), model)
+    given = {"mission": mission, "model": model, "lidar": lidar, "sensors": sensors}
+    robot = read_block(Robot, entry, base, given)
     if not re.fullmatch(NAME_PATTERN, robot.name):
         raise entry.child("name").wrong(
             "a ROS namespace", "start with a letter, and use up to 64 of A-Z, a-z, 0-9 and _"
@@ -87,9 +92,8 @@ def _read_model(entry: Entry, preset: str | None, notes: list[str]) -> Model:
         model = read_block(Model, entry, model, {"preset": own})
     if model.dead_band >= model.max_voltage:
         raise entry.child("dead_band").error(f"must be below max_voltage, {model.max_voltage:g} V")
-    for key in ("scan_topic", "odom_topic", "cmd_vel_topic", "voltage_topic"):
-        if not _TOPIC.fullmatch(getattr(model, key)):
-            raise entry.child(key).wrong("a ROS topic", "join words of A-Z, a-z, 0-9 and _ by /")
+    for key in _MODEL_TOPICS:
+        _check_topic(getattr(model, key), entry.child(key))
     if preset in (None, own):
         return model
     if model != PRESETS[own].model:
@@ -97,13 +101,33 @@ def _read_model(entry: Entry, preset: str | None, notes: list[str]) -> Model:
     return PRESETS[preset or own].model
 
 
+def _check_topic(topic: str, entry: Entry) -> None:
+    if not _TOPIC.fullmatch(topic):
+        raise entry.wrong("a ROS topic", "join words of A-Z, a-z, 0-9 and _ by /")
+
+
+def _read_sensors(entry: Entry, model: Model) -> tuple[Sensor, ...]:
+    sensors = []
+    taken = {getattr(model, key).lstrip("/"): f"model.{key}" for key in _MODEL_TOPICS}
+    for number, item in enumerate(entry.items()):
+        sensor, topic = read_block(Sensor, item), item.child("topic")
+        _check_topic(sensor.topic, topic)
+        if objection := sensor.objection():
+            raise item.error(objection)
+        if user := taken.get(sensor.topic.lstrip("/")):
+            raise topic.error(f"`{sensor.topic}` is already that of {user}; list each topic once")
+        taken[sensor.topic.lstrip("/")] = f"sensors[{number}]"
+        sensors.append(sensor)
+    return tuple(sensors)
+
+
 def _read_lidar(entry: Entry, base: Lidar) -> Lidar:
     if isinstance(entry.value, str):
         read_choice(entry, ["ideal"])
-        return IDEAL_LIDAR
+        return replace(IDEAL_LIDAR, height=base.height)
     lidar = read_block(Lidar, entry, base)
     if lidar.ideal:
-        lidar = read_block(Lidar, entry, IDEAL_LIDAR)
+        lidar = read_block(Lidar, entry, replace(IDEAL_LIDAR, height=base.height))
     if lidar.range_min >= lidar.range_max:
         raise entry.child("range_max").error(f"must be above range_min, {lidar.range_min:g} m")
     return lidar

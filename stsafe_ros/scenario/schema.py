@@ -10,6 +10,7 @@ from stsafe_ros.gains import ROBUST, Gains
 from stsafe_ros.geometry import Floats, Grid, Points, Pose
 from stsafe_ros.model import RobotModel
 from stsafe_ros.scenario.limits import MAX_DURATION
+from stsafe_ros.sensing.extra.model import SensorModel
 from stsafe_ros.sensing.lidar import LidarModel
 
 VERSION = 1
@@ -110,6 +111,7 @@ class Model(RobotModel):
     voltage_scale: float = setting(1.0, "Command units per volt.", "1/V", above=0)
     command_timeout: float | None = setting(None, "The base's own timeout, if any.", "s", above=0)
     command_step: float = setting(0.0, "The base truncates `cmd_vel` to this step.", at_least=0)
+    height: float = setting(0.4, "Of the robot. Higher things pass overhead.", "m", above=0)
 
     def to_wire(self, left: float, right: float) -> tuple[float, float]:
         """Volts in the order, signs and scale of the voltage topic."""
@@ -156,6 +158,22 @@ class Lidar(LidarModel):
     )
     true_stamped_at: Literal["start", "end"] | None = setting(
         None, "Simulated: the stamp's moment, if not `stamped_at`."
+    )
+    height: float = setting(0.2, "Simulated: of its plane above the floor.", "m", above=0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sensor(SensorModel):
+    """A further sensor, and what only the simulator needs. Each kind has defaults of its own."""
+
+    rate: float | None = setting(None, "Simulated: messages a second.", "Hz", above=0, at_most=1000)
+    latency: float = setting(0.02, "Simulated: age on arrival.", "s", at_least=0, at_most=1)
+    noise: float = setting(0.005, "Simulated: deviation of a range.", "m", at_least=0, at_most=0.5)
+    field_of_view: float | None = setting(
+        None, "Simulated: its width; for a bumper, that of its arc.", "rad", above=0, at_most=6.2832
+    )
+    beams: int | None = setting(
+        None, "Simulated: a scan's ranges, or a picture's columns.", at_least=8, at_most=1280
     )
 
 
@@ -217,6 +235,7 @@ class Robot:
     sensing: Sensing = setting(
         "field", "Simulated: `real` turns on the faults of real lidars, odometry and bases."
     )
+    sensors: tuple[Sensor, ...] = setting((), "Sensors besides the lidar.")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -232,8 +251,17 @@ class Mover:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
+class Block:
+    """A simulated solid between two heights, such as a low box or a table's top."""
+
+    outline: Points = required("Its closed outline.", "m")
+    top: float = required("Height of its top.", "m", above=0)
+    bottom: float = setting(0.0, "Height of its underside.", "m", at_least=0)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
 class World:
-    """Solid, simulated, and seen only through the lidar."""
+    """Solid, simulated, and seen only through the robots' sensors."""
 
     circles: tuple[tuple[float, float, float], ...] = setting((), "x, y, radius.", "m")
     walls: tuple[tuple[float, float, float, float], ...] = setting((), "x1, y1, x2, y2.", "m")
@@ -241,6 +269,8 @@ class World:
     movers: tuple[Mover, ...] = setting((), "Moving discs.")
     map: Grid | None = setting(None, "A Nav2 map's YAML file.")
     unknown: Literal["free", "solid"] = setting("free", "What the map's unknown cells are.")
+    blocks: tuple[Block, ...] = setting((), "Solids with a bottom and a top.")
+    drops: tuple[Points, ...] = setting((), "Outlines of holes in the floor, such as stairs.", "m")
 
     @property
     def solid_map(self) -> Grid | None:

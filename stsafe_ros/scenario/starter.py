@@ -29,11 +29,12 @@ duration: 120  # a finite mission ends earlier
 profile: robust  # or paper: the published controller
 frame: start  # the robot's first pose is `start`; or odom, or map
 
-world:  # solid, simulated, and seen only through the lidar
+world:  # solid, simulated, and seen only through the robot's sensors
   circles: [[1.5, 0.05, 0.1]]  # x, y, radius
   # walls: [[-0.9, 1, 0.5, 1]]  # x1, y1, x2, y2
   # polygons: [[[1, 0.8], [1.5, 0.8], [1.5, 1.2]]]
   # movers: [{{radius: 0.2, speed: 0.1, path: [[2, 3], [2, -1]]}}]
+  # blocks: [{{outline: [[2.4, 1], [2.6, 1], [2.6, 1.2]], top: 0.1}}]  # under the lidar's plane
   # map: my_map.yaml  # a Nav2 map
 
 fence:  # virtual: known to the robot, invisible to the lidar
@@ -50,6 +51,7 @@ robots:
     sensing: real  # simulate a lidar that sweeps and odometry that drifts; or: field
     # output: twist  # voltage, twist, twist_stamped or auto; the preset gives the default
     # lidar: {{range_max: 3.5, mount: [0, 0, 0]}}  # changes to the preset's; or: ideal
+    # sensors: [{{topic: camera/points, type: cloud, mount: [0.1, 0, 0.25, 0, 0.2, 0]}}]
     # gains: {{look_ahead: 0.6}}  # changes to the profile's
     mission:
       type: waypoints

@@ -1,12 +1,13 @@
 """One robot of a lockstep run: its stack, joined to its plant and sensors."""
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Protocol
 
 from stsafe_ros.geometry import Points, Pose
 from stsafe_ros.reference import reference_at
 from stsafe_ros.scenario.build import make_mission
+from stsafe_ros.sensing.extra.readings import Reading
 from stsafe_ros.signals import Command, Odometry, Scan, Status, Task
 from stsafe_ros.sim.simulation import Simulation
 from stsafe_ros.sim.stream import SECOND, Post, Stream, Ticker
@@ -30,6 +31,7 @@ class Observer(Protocol):
 
     def on_odometry(self, robot: str, odometry: Odometry, now: float, /) -> None: ...
     def on_scan(self, robot: str, scan: Scan, now: float, /) -> None: ...
+    def on_reading(self, robot: str, topic: str, reading: Reading, now: float, /) -> None: ...
     def on_map_frame(self, robot: str, frame: Pose, now: float, /) -> None: ...
     def on_estop(self, robot: str, engaged: bool, now: float, /) -> None: ...
     def on_teleop(self, robot: str, v: float, omega: float, now: float, /) -> None: ...
@@ -55,6 +57,9 @@ class Agent:
             (odometry, self._on_odometry),
             (scans, self._on_scan),
         ]
+        if isinstance(pilot, Stack):
+            for topic, stream in simulation.sensor_streams(index).items():
+                self._streams.append((stream, partial(self._on_reading, topic)))
         self._simulation = simulation
         self._observer = observer
         on_map = simulation.scenario.frame == "map" and isinstance(pilot, Stack)
@@ -95,6 +100,11 @@ class Agent:
         if self._observer:
             self._observer.on_scan(self.robot.name, scan, now)
         self.pilot.on_scan(scan, now)
+
+    def _on_reading(self, topic: str, reading: Reading, now: float) -> None:
+        if self._observer:
+            self._observer.on_reading(self.robot.name, topic, reading, now)
+        self.stack.on_reading(topic, reading, now)
 
     def _localise(self, now: float) -> None:
         """Play a perfect localiser, which tells the stack how far its odometry has drifted."""

@@ -98,6 +98,11 @@ class Plant(ABC):
                 break
         return times[::-1], positions[::-1], headings[::-1]
 
+    def stall(self, position: complex, driven: float) -> None:
+        """Something stood in the way: go back to that place, and lose all forward speed."""
+        self.position, self.driven, self.v = position, driven, 0.0
+        self._past[-1] = self.time, position, self.turned
+
     @abstractmethod
     def drive(self, command: Command) -> None:
         """Take whichever form of the command this base understands."""
@@ -146,6 +151,11 @@ class VoltagePlant(Plant):
 
     def drive(self, command: Command) -> None:
         self.set_voltages(command.left, command.right)
+
+    def stall(self, position: complex, driven: float) -> None:
+        self._left.speed -= self.v
+        self._right.speed -= self.v
+        super().stall(position, driven)
 
     def set_voltages(self, left: float, right: float) -> None:
         """A command that is not finite counts as zero."""

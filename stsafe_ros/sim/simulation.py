@@ -7,18 +7,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stsafe_ros.geometry import NO_POINTS, Points
 from stsafe_ros.scenario.schema import Robot, Scenario
+from stsafe_ros.sensing.extra.readings import Reading
 from stsafe_ros.signals import Odometry, Scan
+from stsafe_ros.sim.extra_sensors import make_extra_sensor
 from stsafe_ros.sim.lidar import SweptLidar, make_lidar
-from stsafe_ros.sim.movers import Discs, Movers
+from stsafe_ros.sim.movers import Movers
 from stsafe_ros.sim.odometer import Odometer
 from stsafe_ros.sim.plant import make_plant
-from stsafe_ros.sim.rays import View
+from stsafe_ros.sim.scenery import Scenery
+from stsafe_ros.sim.shell import Shell
 from stsafe_ros.sim.stream import Stream
-from stsafe_ros.sim.world import Solids
 
-PLANT, LIDAR, ODOMETRY, SCAN_DELAY, ODOMETRY_DELAY = range(5)  # each robot's random numbers
+# Each robot's independent random numbers. Its further sensors count on from the last.
+PLANT, LIDAR, ODOMETRY, SCAN_DELAY, ODOMETRY_DELAY, SENSORS = range(6)
 
 
 class Timing(NamedTuple):
@@ -38,30 +40,34 @@ def timing(robot: Robot) -> Timing:
 
 
 class Simulation:
-    """Robots are known by their index in the scenario. They pass through whatever they touch."""
+    """Robots are known by their index in the scenario. Only a bumper makes a touch stop one."""
 
     def __init__(self, scenario: Scenario, movers: Movers | None = None) -> None:
         robots = list(enumerate(scenario.robots))
         self.scenario = scenario
         self.time = 0.0
-        starts = np.array([robot.start.position for robot in scenario.robots])
-        self.solids = Solids(scenario.world, starts)
         self.movers = movers or Movers(scenario.world.movers)
         self.plants = [make_plant(robot, self._rng(i, PLANT)) for i, robot in robots]
+        self.scenery = scenery = Scenery(scenario, self.plants, self.movers)
+        self.solids, self.body_radii = scenery.tall_solids, scenery.body_radii
         self.odometers = [
             Odometer(robot, self.plants[i], self._rng(i, ODOMETRY)) for i, robot in robots
         ]
-        self.body_radii = np.array([robot.model.radius for robot in scenario.robots])
         self._lidars = [make_lidar(robot.lidar, self._rng(i, LIDAR)) for i, robot in robots]
-        self._bodies: dict[float, Discs] = {}  # the robots, over each stretch that ends now
+        self._shells = [
+            Shell(self.plants[i], robot.model.radius, scenery.solids(0.0, robot.model.height))
+            for i, robot in robots
+            if any(sensor.role == "bumper" for sensor in robot.sensors)
+        ]
 
     def advance(self, time: float) -> None:
         """Run every plant up to `time`, in seconds from the start."""
         if time > self.time:
             self.time = time
-            self._bodies.clear()
             for plant in self.plants:
                 plant.advance(time)
+            for shell in self._shells:
+                shell.hold()
 
     def odometry(self, index: int) -> Odometry:
         """What the robot's odometry says now."""
@@ -71,7 +77,11 @@ class Simulation:
         """The scan that the robot's lidar completes now."""
         plant, lidar = self.plants[index], self._lidars[index]
         origin = plant.position + lidar.mount.position * cmath.rect(1.0, plant.theta)
-        view, shifts = self._view(index, origin, lidar.duration)
+        robot = self.scenario.robots[index]
+        reach = robot.lidar.range_max + robot.model.max_speed * lidar.duration
+        solids = self.scenery.solids(robot.lidar.height, robot.lidar.height)
+        standing = solids.view(origin, reach, exact=robot.lidar.ideal)
+        view, shifts = self.scenery.with_movers(standing, index, lidar.duration)
         if isinstance(lidar, SweptLidar):
             return lidar.sweep(plant, view, shifts)
         return lidar.scan(self.time, origin, plant.theta + lidar.mount.theta, view)
@@ -94,31 +104,14 @@ class Simulation:
             scans.tick()  # the first sweep has yet to be made
         return Stream(odometry_rate, self.odometers[index].read, odometry_delay), scans
 
+    def sensor_streams(self, index: int) -> dict[str, Stream[Reading]]:
+        """The messages of the robot's further `sensors`, by topic."""
+        robot, streams = self.scenario.robots[index], {}
+        for use, settings in enumerate(robot.sensors, SENSORS):
+            sensor = make_extra_sensor(settings, robot, index, self.scenery, self._rng(index, use))
+            read, delay = partial(sensor.read, self.plants[index]), partial(float, settings.latency)
+            streams[settings.topic] = Stream(sensor.rate, read, delay)
+        return streams
+
     def _rng(self, index: int, use: int) -> np.random.Generator:
         return np.random.default_rng([self.scenario.seed, index, use])
-
-    def _view(self, index: int, origin: complex, duration: float) -> tuple[View, Points]:
-        """What a lidar may meet in the last `duration`, and how far the last discs move in it."""
-        robot = self.scenario.robots[index]
-        reach = robot.lidar.range_max + robot.model.max_speed * duration
-        view = self.solids.view(origin, reach, exact=robot.lidar.ideal)
-        moving = []
-        if len(self.movers.radii):
-            moving.append(self.movers.seen(self.time - duration, self.time))
-        if len(self.plants) > 1:
-            others = np.arange(len(self.plants)) != index
-            moving.append(Discs(*(column[others] for column in self._robots(duration))))
-        if not moving:
-            return view, NO_POINTS
-        standing = view.centers, view.radii, NO_POINTS
-        centers, radii, shifts = map(np.concatenate, zip(standing, *moving, strict=True))
-        return View(centers, radii, view.corners), shifts
-
-    def _robots(self, duration: float) -> Discs:
-        if duration not in self._bodies:
-            since = self.time - duration
-            ends = np.array([plant.position for plant in self.plants])
-            starts = [np.interp(since, *plant.past(since)[:2]) for plant in self.plants]
-            shifts = ends - starts
-            self._bodies[duration] = Discs(ends - shifts / 2, self.body_radii, shifts)
-        return self._bodies[duration]

@@ -90,7 +90,11 @@ class Tracer:
 
     def _nearest_solid(self, index: int, t: Floats, bodies: Points) -> Nearest:
         simulation, positions = self._simulation, bodies[:, index]
-        fixed = _in_batches(simulation.solids.nearest, positions)
+        model, scenery = simulation.scenario.robots[index].model, simulation.scenery
+        fixed = _in_batches(scenery.solids(0.0, model.height).nearest, positions)
+        if scenery.world.drops:  # contact is the centre passing over the edge
+            distances, edges = _in_batches(scenery.drops.nearest, positions)
+            fixed = fixed.nearer(Nearest(np.maximum(distances + model.radius, 0.0), edges))
         radii = np.concatenate([simulation.movers.radii, np.delete(simulation.body_radii, index)])
         if not len(radii):
             return fixed
