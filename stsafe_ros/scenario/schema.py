@@ -261,7 +261,7 @@ class Block:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class World:
-    """Solid, simulated, and seen only through the robots' sensors."""
+    """Simulated, and seen only through the robots' sensors."""
 
     circles: tuple[tuple[float, float, float], ...] = setting((), "x, y, radius.", "m")
     walls: tuple[tuple[float, float, float, float], ...] = setting((), "x1, y1, x2, y2.", "m")

@@ -55,7 +55,7 @@ def _to_tall(rays: Rays, view: View) -> Floats:
     still = np.zeros(len(order))
     across = np.empty(len(order))
     across[order] = cast_sweep(
-        Beams(rays.origin, 0.0, still + 0j, bearings[order], still), view, NO_POINTS
+        Beams(rays.origin, 0.0, still.astype(complex), bearings[order], still), view, NO_POINTS
     )
     return np.asarray(across / (np.abs(rays.runs) + 1e-12))
 
