@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import cached_property, partial
 from typing import Any, Protocol
 
+from stsafe_ros.gains import Gains
 from stsafe_ros.geometry import Points, Pose
 from stsafe_ros.reference import reference_at
 from stsafe_ros.scenario.build import make_mission
@@ -27,7 +28,10 @@ class Pilot(Protocol):
 
 
 class Observer(Protocol):
-    """Is told each robot's inputs and outputs in the order in which its stack met them."""
+    """Is told each robot's inputs and outputs in the order in which its stack met them.
+
+    A method or argument that a run has no use for is never called for, so it may be left out.
+    """
 
     def on_odometry(self, robot: str, odometry: Odometry, now: float, /) -> None: ...
     def on_scan(self, robot: str, scan: Scan, now: float, /) -> None: ...
@@ -35,8 +39,20 @@ class Observer(Protocol):
     def on_map_frame(self, robot: str, frame: Pose, now: float, /) -> None: ...
     def on_estop(self, robot: str, engaged: bool, now: float, /) -> None: ...
     def on_teleop(self, robot: str, v: float, omega: float, now: float, /) -> None: ...
-    def on_plan(self, robot: str, points: Points, now: float, /) -> None: ...
-    def on_goal(self, robot: str, point: complex, now: float, /) -> None: ...
+    def on_plan(
+        self,
+        robot: str,
+        points: Points,
+        now: float,
+        heading: float | None = None,
+        reverse: bool = False,
+        /,
+    ) -> None: ...
+    def on_goal(
+        self, robot: str, point: complex, now: float, heading: float | None = None, /
+    ) -> None: ...
+    def on_speed_limit(self, robot: str, speed: float | None, now: float, /) -> None: ...
+    def on_gains(self, robot: str, gains: Gains, now: float, /) -> None: ...
     def on_step(self, robot: str, command: Command, stack: Stack, now: float, /) -> None: ...
 
 
@@ -143,12 +159,30 @@ class Agent:
             self._observer.on_teleop(self.robot.name, v, omega, self._simulation.time)
         self.stack.on_teleop(v, omega, self._simulation.time)
 
-    def send_plan(self, points: Points) -> None:
-        if self._observer:
-            self._observer.on_plan(self.robot.name, points, self._simulation.time)
-        self.stack.on_plan(points, self._simulation.time)
+    def send_plan(
+        self, points: Points, heading: float | None = None, reverse: bool = False
+    ) -> None:
+        now = self._simulation.time
+        if self._observer and heading is None and not reverse:
+            self._observer.on_plan(self.robot.name, points, now)
+        elif self._observer:
+            self._observer.on_plan(self.robot.name, points, now, heading, reverse)
+        self.stack.on_plan(points, now, heading, reverse)
 
-    def send_goal(self, point: complex) -> None:
+    def send_goal(self, point: complex, heading: float | None = None) -> None:
+        now = self._simulation.time
+        if self._observer and heading is None:
+            self._observer.on_goal(self.robot.name, point, now)
+        elif self._observer:
+            self._observer.on_goal(self.robot.name, point, now, heading)
+        self.stack.on_goal(point, now, heading)
+
+    def send_speed_limit(self, speed: float | None) -> None:
         if self._observer:
-            self._observer.on_goal(self.robot.name, point, self._simulation.time)
-        self.stack.on_goal(point, self._simulation.time)
+            self._observer.on_speed_limit(self.robot.name, speed, self._simulation.time)
+        self.stack.set_speed_limit(speed)
+
+    def send_gains(self, gains: Gains) -> None:
+        if self._observer:
+            self._observer.on_gains(self.robot.name, gains, self._simulation.time)
+        self.stack.set_gains(gains)
