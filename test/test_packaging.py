@@ -31,7 +31,7 @@ VOCABULARY = [
     "gains",
     "reference",
 ]
-CORE = [*VOCABULARY, "inputs", "sensing", "missions", "supervision", "control"]
+CORE = [*VOCABULARY, "inputs", "sensing", "missions", "supervision", "control", "navigation"]
 OFFLINE = ["extras", "rosbag", "scenario", "stack", "progress", "sim", "report", "bags"]
 PROGRAMS = ["identification", "ros", "nodes", "live", "arguments", "commands", "cli", "__main__"]
 LAYERS = ["moved", "__init__", *CORE, *OFFLINE, *PROGRAMS]
