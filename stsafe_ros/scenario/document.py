@@ -70,9 +70,16 @@ def _syntax_error(error: yaml.MarkedYAMLError, text: str, source: str) -> InputE
     problem = f"not valid YAML: {error.problem}"
     if error.context_mark and error.context_mark.line != line:
         problem += f" ({error.context} from line {error.context_mark.line + 1})"
-    tabbed = any("\t" in row for row in text.split("\n")[line : line + 1])
-    fix = "use spaces, not tabs" if tabbed else "check the indentation, colons, brackets and quotes"
-    return InputError(f"{source}, line {line + 1}: {problem}; {fix}")
+    row = "".join(text.split("\n")[line : line + 1])
+    return InputError(f"{source}, line {line + 1}: {problem}; {_syntax_fix(row)}")
+
+
+def _syntax_fix(row: str) -> str:
+    if row.lstrip().startswith("```"):
+        return "delete the ``` lines, which belong to Markdown"
+    if "\t" in row:
+        return "use spaces, not tabs"
+    return "check the indentation, colons, brackets and quotes"
 
 
 def _scalar(event: yaml.ScalarEvent) -> Any:

@@ -34,6 +34,7 @@ BOMB = "a0: &a0 [0]\n" + "".join(
     [
         ("a: 1\nb: 2\na: 3", "line 3: duplicate key `a`, first on line 1"),
         ("a:\n\tb: 1", "line 2: .*not tabs"),
+        ("```yaml\na: 1\n```", "line 1: .*Markdown"),
         ("a: [1, 2\nb: 3", "line 2: .*from line 1"),
         ("a: 1\n---\nb: 2", "line 3: a second document"),
         ("a: !!python/name:math.pi", "line 1: the tag"),
