@@ -16,6 +16,7 @@ from stsafe_ros.missions.timed import TimedRoute
 from stsafe_ros.missions.untimed import UntimedRoute
 from stsafe_ros.scenario import schema
 from stsafe_ros.scenario.schema import Robot, Scenario
+from stsafe_ros.sensing.extra.sensors import ExtraSensors
 from stsafe_ros.sensing.frames import Anchor
 from stsafe_ros.sensing.sensor import DistanceSensor
 from stsafe_ros.supervision.paper import PaperSupervisor
@@ -52,8 +53,10 @@ def make_sensor(scenario: Scenario, robot: Robot) -> DistanceSensor:
         [(zone.center, zone.radius, zone.safe_distance) for zone in robot.safe_distance_zones],
         Anchor(scenario.frame, robot.start),
         robot.gains.timeout,
+        ExtraSensors(robot.sensors, robot.model.radius, robot.model.height),
     )
     sensor.set_fences(scenario.fence)
+    sensor.set_map(scenario.prior_map)
     return sensor
 
 
