@@ -38,3 +38,12 @@ def test_a_presets_motors_reach_its_limits(name):
     assert (model.top_speed, model.top_turn_rate) == pytest.approx(
         (model.max_speed, model.max_turn_rate)
     )
+
+
+def test_a_real_base_gets_a_room_where_there_is_none():
+    assert load_scenario("geofence").world.walls == ()
+    walls = load_scenario("geofence", robot="kobuki").world.walls
+    assert walls[1] == pytest.approx((3.65, -3.65, 3.65, 2.75))
+    assert (
+        load_scenario("teleop", robot="kobuki").world.walls == load_scenario("teleop").world.walls
+    )
