@@ -18,7 +18,6 @@ MOVED = {
     "analysis.recorder": "bags.simulated",
     "analysis.recording": "bags.analysis",
     "analysis.recording.driver": "bags.analysis.stack_runner",
-    "analysis.recording.painter": "bags.analysis.scan_placement",
     "analysis.recording.remarks": "bags.analysis.notes",
     "analysis.recording.rerun": "bags.analysis.replay",
     "analysis.recording.setting": "bags.analysis.settings",

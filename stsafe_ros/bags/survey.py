@@ -1,24 +1,21 @@
 """A first look into a bag: its robots, their topics and frames, and the settings that it holds."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import islice
 
 from stsafe_ros.bags.topics import Overrides, choose_topics
 from stsafe_ros.errors import InputError
 from stsafe_ros.rosbag import messages as m
+from stsafe_ros.rosbag.frames import BASE_FRAMES, find_base, first_links, sample, tf_topics
 from stsafe_ros.rosbag.reader import Bag, Topic
 from stsafe_ros.scenario.dump import load_text
-from stsafe_ros.scenario.schema import Model, Scenario
+from stsafe_ros.scenario.schema import Model, Robot, Scenario
 from stsafe_ros.sensing.transforms import TransformTree, same_frame
 from stsafe_ros.signals import Mount, Scan
 
 __all__ = ["LOCKSTEP", "Overrides", "RobotTopics", "Survey", "serves", "survey"]
 
 LOCKSTEP = "# Recorded by stsafe sim.\n"  # heads the settings of a bag that replays exactly
-SAMPLE = 50  # messages of a topic that are looked at
-TF_SPAN = 30.0  # s of /tf that are looked at
-BASE_FRAMES = "base_footprint", "base_link"
 
 
 @dataclass
@@ -29,10 +26,24 @@ class RobotTopics:
     tree: TransformTree  # the static transforms, and the first of each that moves
     odom_frame: str = "odom"
     base_frame: str = "base_link"
-    scan_frame: str = ""
-    mount: Mount | None = None  # of the lidar, if TF tells
+    scan_frame: str = ""  # of the first scan
+    given_mount: Mount | None = None  # the user's, for that frame
     pose_from_tf: bool = False  # there is no odometry topic, but TF holds the same
-    first_scans: list[Scan] = field(default_factory=list)
+    first_scans: dict[str, list[Scan]] = field(default_factory=dict)  # by their frame
+    parents: dict[str, str] = field(default_factory=dict)  # of each frame in TF
+
+    @property
+    def mount(self) -> Mount | None:
+        """Of the first lidar."""
+        return self.mount_of(self.scan_frame) if self.first_scans else None
+
+    def mount_of(self, frame: str) -> Mount | None:
+        """Where the lidar with that frame sits, if the user or TF tells."""
+        if self.given_mount and frame == self.scan_frame:
+            return self.given_mount
+        bases = self.base_frame, *BASE_FRAMES
+        mount = next(filter(None, (self.tree.mount(base, frame) for base in bases)), None)
+        return mount or (Mount() if any(same_frame(base, frame) for base in bases) else None)
 
     @property
     def complete(self) -> bool:
@@ -53,6 +64,12 @@ class Survey:
         """Whether `stsafe sim` made the bag, so that it holds each input at its exact time."""
         return self.settings_text.startswith(LOCKSTEP)
 
+    @property
+    def pacer(self) -> Topic | None:
+        """The topic whose stamps give the robot's time. A simulation's own bag needs none."""
+        topics = self.robots[0].topics
+        return None if self.lockstep else topics.get("odom") or topics.get("scan")
+
 
 def survey(bag: Bag, overrides: Overrides) -> Survey:
     """Raises InputError, with what the bag holds, if no robot in it has scans or odometry."""
@@ -61,11 +78,13 @@ def survey(bag: Bag, overrides: Overrides) -> Survey:
     settings, text, namespaces = _settings(bag, only, notes)
     if len(namespaces) > 1 and any(overrides[:3]):
         raise InputError(f"choose one robot first, with --namespace: {', '.join(namespaces)}")
-    tf = [topic for topic in bag.topics if topic.type == m.TF]
-    tf = [topic for topic in tf if topic.name.endswith(("/tf", "/tf_static"))]
-    robots = []
-    for namespace, (name, model) in (namespaces or {only or "": ("", Model())}).items():
-        topics = choose_topics(bag, namespace, model, overrides, notes)
+    tf, robots = tf_topics(bag), []
+    for namespace in namespaces or [only or ""]:
+        known = namespaces.get(namespace)
+        name, model, sensors = (
+            (known.name, known.model, known.sensors) if known else ("", Model(), ())
+        )
+        topics = choose_topics(bag, namespace, model, overrides, notes, sensors)
         if not namespaces and topics:
             namespace = only or next(iter(topics.values())).name.rpartition("/")[0]
         robots.append(
@@ -73,8 +92,7 @@ def survey(bag: Bag, overrides: Overrides) -> Survey:
                 name or namespace[1:] or "robot", namespace, topics, TransformTree(namespace)
             )
         )
-    for topic in sorted(tf, key=lambda topic: topic.name.count("/")):
-        _learn_links(bag, topic, robots)
+    _learn_links(bag, tf, robots)
     for robot in robots:
         _find_frames(bag, robot, notes)
     robots = [r for r in robots if r.pose_from_tf or r.topics.keys() & {"scan", "odom"}]
@@ -88,19 +106,13 @@ def survey(bag: Bag, overrides: Overrides) -> Survey:
     return Survey(robots, tf, settings, text, notes)
 
 
-def _sample(bag: Bag, topic: Topic, count: int | None = SAMPLE) -> Iterator[tuple[int, m.Framed]]:
-    for _, time, cdr in islice(bag.messages([topic]), count):
-        if (framed := m.decode(topic.type, cdr)) is not None:
-            yield time, framed
-
-
 def _settings(
     bag: Bag, only: str | None, notes: list[str]
-) -> tuple[Scenario | None, str, dict[str, tuple[str, Model]]]:
-    """The recorded scenario, its text, and the name and model of the robot in each namespace."""
+) -> tuple[Scenario | None, str, dict[str, Robot]]:
+    """The recorded scenario, its text, and the robot in each namespace."""
     spaces = {t.name.removesuffix("/settings"): t for t in bag.topics if t.type == m.STRING}
     spaces = {ns: t for ns, t in spaces.items() if ns != t.name and only in (None, ns)}
-    texts = (framed.value for topic in spaces.values() for _, framed in _sample(bag, topic, 1))
+    texts = (framed.value for topic in spaces.values() for framed in sample(bag, topic, 1))
     if (text := next(texts, None)) is None:
         return None, "", {}
     try:
@@ -109,7 +121,7 @@ def _settings(
         notes.append(f"The recorded settings cannot be read and were left out: {error}")
         return None, "", {}
     robots = {
-        namespace: (robot.name, robot.model)
+        namespace: robot
         for robot in settings.robots
         for namespace in (list(spaces)[:1] if len(settings.robots) == 1 else spaces)
         if len(settings.robots) == 1 or namespace.endswith("/" + robot.name)
@@ -120,42 +132,32 @@ def _settings(
 def serves(topic: Topic, robot: RobotTopics) -> bool:
     """Whether a TF topic is the common one or this robot's own, and not another robot's."""
     space = topic.name.rpartition("/")[0] + "/"
-    return any(each.name.startswith(space) for each in robot.topics.values()) or space == "/"
+    names = [robot.namespace + "/", *(each.name for each in robot.topics.values())]
+    return any(name.startswith(space) for name in names) or not (robot.topics or robot.namespace)
 
 
-def _learn_links(bag: Bag, topic: Topic, robots: Sequence[RobotTopics]) -> None:
-    seen: set[str] = set()
-    static, first = topic.name.endswith("_static"), None
-    trees = [robot.tree for robot in robots if serves(topic, robot)]
-    for time, framed in _sample(bag, topic, None):
-        first = time if first is None else first
-        if not static and time - first > TF_SPAN * 1e9:
-            break
-        for link in framed.value:
-            if link.child not in seen:
-                seen.add(link.child)
-                for tree in trees:
-                    tree.set(*link[1:])
+def _learn_links(bag: Bag, tf: Sequence[Topic], robots: Sequence[RobotTopics]) -> None:
+    for topic in tf:
+        links = first_links(bag, topic).values()
+        for robot in (each for each in robots if serves(topic, each)):
+            for link in links:
+                robot.tree.set(*link[1:])
+                robot.parents[link.child] = link.parent
 
 
 def _find_frames(bag: Bag, robot: RobotTopics, notes: list[str]) -> None:
     """Fill in the frames from the first messages, and drop a topic that cannot be decoded."""
     samples = {}
     for role in sorted(robot.topics.keys() & {"scan", "odom"}):
-        samples[role] = [framed for _, framed in _sample(bag, robot.topics[role])]
+        samples[role] = list(sample(bag, robot.topics[role]))
         if not samples[role]:
             notes.append(f"The messages on {robot.topics.pop(role).name} cannot be decoded.")
-    bases = list(BASE_FRAMES)
+    for scan in samples.get("scan", []):
+        robot.first_scans.setdefault(scan.frame, []).append(scan.value)
+    robot.scan_frame = next(iter(robot.first_scans), "")
     if odometry := samples.get("odom"):
         robot.odom_frame = odometry[0].frame or robot.odom_frame
-        bases.insert(0, odometry[0].child_frame or bases[1])
-    joined = [base for base in bases if robot.tree.pose(robot.odom_frame, base)]
-    robot.base_frame = (bases if odometry else joined or bases)[0]
-    robot.pose_from_tf = not odometry and bool(joined)
-    if scans := samples.get("scan"):
-        robot.first_scans = [framed.value for framed in scans]
-        robot.scan_frame = scans[0].frame
-        mounts = (robot.tree.mount(base, robot.scan_frame) for base in [robot.base_frame, *bases])
-        robot.mount = next(filter(None, mounts), None)
-        if robot.mount is None and any(same_frame(base, robot.scan_frame) for base in bases):
-            robot.mount = Mount()
+        robot.base_frame = odometry[0].child_frame or robot.base_frame
+    elif frames := find_base(robot.parents, robot.namespace, robot.scan_frame):
+        robot.odom_frame, robot.base_frame = frames
+        robot.pose_from_tf = True

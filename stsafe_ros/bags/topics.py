@@ -1,13 +1,15 @@
 """Which topic of a bag plays which role for a robot."""
 
+from collections.abc import Sequence
 from pathlib import PurePosixPath
 from typing import NamedTuple
 
 from stsafe_ros.errors import InputError
 from stsafe_ros.rosbag import messages as m
 from stsafe_ros.rosbag.reader import Bag, Topic
-from stsafe_ros.scenario.schema import Model
+from stsafe_ros.scenario.schema import Model, Sensor
 
+SENSOR = "sensor "  # with a topic's name after it, the role of a further sensor
 _TWISTS = m.TWIST, m.TWIST_STAMPED
 _BY_TYPE = {"scan": (m.SCAN,), "odom": (m.ODOMETRY,), "cmd_vel": _TWISTS}
 _BY_NAME = {
@@ -21,7 +23,17 @@ _BY_NAME = {
     "goal_pose": (m.POSE,),
     "cmd_vel_in": _TWISTS,
     "fence": (m.STRING,),
+    "gains": (m.STRING,),
+    "speed_cap": (m.FLOAT,),
+    "map": (m.GRID,),
+    "map_frame": (m.POSE,),
+    "scenario_frame": (m.POSE,),
+    "memory_frame": (m.POSE,),
+    "remembered": (m.CLOUD,),
+    "movers": (m.CLOUD,),
+    "way": (m.PATH,),
 }
+_SENSOR_TYPES = {"scan": m.SCAN, "cloud": m.CLOUD, "range": m.RANGE}
 _HINTS = {"scan": ("scan",), "odom": ("odom",), "cmd_vel": ("cmd", "command")}
 
 
@@ -35,12 +47,18 @@ class Overrides(NamedTuple):
 
 
 def choose_topics(
-    bag: Bag, namespace: str, model: Model, overrides: Overrides, notes: list[str]
+    bag: Bag,
+    namespace: str,
+    model: Model,
+    overrides: Overrides,
+    notes: list[str],
+    sensors: Sequence[Sensor] = (),
 ) -> dict[str, Topic]:
     """The topic for each role that has one. Each choice between several is added to `notes`.
 
     Only topics under `namespace` count, and those that `model` names in full. Of several, the one
     that shares most of its namespace with the first choice wins; then the one with the usual name.
+    The robot's further `sensors` keep their topics.
     """
     usual = {role: role for role in _BY_NAME} | {
         "scan": model.scan_topic,
@@ -53,6 +71,7 @@ def choose_topics(
         for role, name in overrides._asdict().items()
         if name is not None and role in _BY_TYPE
     }
+    further = sensor_topics(bag, namespace, sensors)
     for role, kinds in (_BY_TYPE | _BY_NAME).items():
         near = next(iter(chosen.values())).name if chosen else namespace + "/*"
         fitting = [
@@ -60,6 +79,7 @@ def choose_topics(
             for topic in bag.topics
             if topic.type in kinds
             and topic.messages
+            and topic not in further.values()
             and (topic.name.startswith(namespace + "/") or topic.name == usual[role])
             and _may_play(topic, role, usual[role], near)
         ]
@@ -70,7 +90,23 @@ def choose_topics(
             others = ", ".join(topic.name for topic in fitting if topic != chosen[role])
             flag = "--" + role.replace("_", "-")
             notes.append(f"Using {chosen[role].name}, not {others}; {flag} chooses another.")
-    return chosen
+    return chosen | further
+
+
+def sensor_role(sensor: Sensor) -> str:
+    return SENSOR + sensor.topic
+
+
+def sensor_topics(bag: Bag, namespace: str, sensors: Sequence[Sensor]) -> dict[str, Topic]:
+    """The topics of a robot's further sensors, by their roles."""
+    held = {(topic.name, topic.type): topic for topic in bag.topics if topic.messages}
+    found = {
+        sensor_role(each): held.get(
+            (str(PurePosixPath("/", namespace, each.topic)), _SENSOR_TYPES[each.type])
+        )
+        for each in sensors
+    }
+    return {role: topic for role, topic in found.items() if topic}
 
 
 def _named(bag: Bag, name: str, role: str) -> Topic:

@@ -40,12 +40,11 @@ def main(args: argparse.Namespace) -> int:
             outcome = simulate(
                 scenario, results, hook=results.watch, observer=observer, until=should_stop
             )
-        note = f"Interrupted after {outcome.duration:.1f} of {scenario.duration:g} s."
         if outcome.cut_short:
-            results.notes.append(note)
+            results.notes.append(
+                f"Interrupted after {outcome.duration:.1f} of {scenario.duration:g} s."
+            )
         summary = results.finish(outcome.statuses, outcome.incomplete, outcome.cut_short)
-    if outcome.cut_short:
-        print(note)
     if args.bag:
         print(f"bag: {args.bag.resolve()}")
     print(summary.text)

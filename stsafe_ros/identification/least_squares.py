@@ -26,15 +26,18 @@ def solve(residuals: Residuals, start: Floats, bounds: Floats, least_noise: floa
     """
     from scipy.optimize import least_squares  # slow to import, and `identify --drive` fits last
 
+    def flat(trial: Floats) -> Floats:
+        return residuals(trial).ravel()
+
     # SciPy's first step is as long as the distance to a bound, so start a little way inside.
     margin = 1e-3 * (bounds[1] - bounds[0])
     values = start.clip(bounds[0] + margin, bounds[1] - margin)
     for _ in range(ROUNDS):
         scale = WILD * max(1.48 * float(np.median(np.abs(residuals(values)))), least_noise)
         fit = least_squares(
-            lambda trial: residuals(trial).ravel(),
+            flat,
             values,
-            bounds=bounds,
+            bounds=(bounds[0], bounds[1]),
             loss="cauchy",
             f_scale=scale,
             xtol=1e-6,
@@ -45,7 +48,8 @@ def solve(residuals: Residuals, start: Floats, bounds: Floats, least_noise: floa
     errors = residuals(values)
     errors = errors / np.hypot(1, errors / scale)
     variance = max(float(np.mean(errors**2)) * _redundancy(errors), least_noise**2)
-    curvature = fit.jac.T @ fit.jac
+    slopes = np.asarray(fit.jac)
+    curvature = slopes.T @ slopes
     floor = np.eye(len(values)) * (1e-12 * curvature.max() + 1e-30)
     return Solution(values, variance * np.linalg.inv(curvature + floor))
 

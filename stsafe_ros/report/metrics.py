@@ -18,8 +18,9 @@ from stsafe_ros.report.rows import (
     take,
     tracking_error,
 )
+from stsafe_ros.scenario.maps import in_cells
 from stsafe_ros.scenario.schema import World
-from stsafe_ros.signals import Mode
+from stsafe_ros.signals import Mode, Reason
 
 SETTLING = 5.0  # s at the start of each spell of tracking that `settled_rms` leaves out
 LONGEST_HOLD = 2.0  # s for which a row counts, where a recording has a hole
@@ -94,6 +95,10 @@ class Metrics:
         if "pose_jumps" in rows:
             steps[np.diff(rows["pose_jumps"]) > 0] = 0.0
         self._length += float(np.nansum(steps))
+        grid = self._world.map if self._world and self._world.unknown == "free" else None
+        if grid and grid.unknown is not None:
+            unmapped = in_cells(grid, grid.unknown, positions(rows)[1:])
+            self._unmapped += float(np.nansum(steps[unmapped]))
 
     def _add_distances(self, rows: Rows, durations: Floats) -> None:
         distance, safe, solid = rows["distance"], rows["safe_distance"], rows["obstacle_distance"]
@@ -108,6 +113,8 @@ class Metrics:
             return
         solid, radius = rows["obstacle_distance"], self._model.radius
         touching = (solid < radius) | (rows.get("bumper", 0.0) > 0)
+        if self._world is None:  # without the truth, the robot's own word counts too
+            touching |= rows["reason"] == Reason.BUMPED.value
         if touching.any():
             self._contact = moment(rows, touching.argmax())
         elif self._world and self.unsampled is None:

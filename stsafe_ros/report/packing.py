@@ -22,7 +22,7 @@ def pack(table: NDArray[np.int64]) -> str:
     needed = rest > 0
     needed[:, 0] = True
     characters = rest % _MORE + _MORE * (rest >= _MORE) + _FIRST_CHARACTER
-    return characters[needed].astype(np.uint8).tobytes().decode("ascii")
+    return str(characters[needed].astype(np.uint8).tobytes(), "ascii")
 
 
 def in_steps(points: Points, step: float) -> NDArray[np.int64]:

@@ -111,7 +111,7 @@ class Results:
         name, inputs = agent.robot.name, agent.stack.inputs
         if inputs.surroundings is not self._watched.get(name):
             self._watched[name] = inputs.surroundings
-            self.show(name, Snapshot.of(now, now, inputs))
+            self.show(name, Snapshot.of(now, now, inputs, agent.stack.sensor.returns))
 
     def finish(
         self,
@@ -134,7 +134,8 @@ class Results:
             (self._trace or self._start(Trace._fields[1:])).close()
             for name, content in files.items():
                 (self.out / name).write_text(content, encoding="utf-8", errors="replace")
-        return Summary(data, summary_text(data, self.out / "report.html"), data["exit_status"])
+        text = summary_text(data, self.out / "report.html", self._scenario.notes)
+        return Summary(data, text, data["exit_status"])
 
     def _start(self, columns: Collection[str]) -> TextIO:
         for stale in ("summary.json", "path.svg", "report.html"):
@@ -172,6 +173,11 @@ class Results:
 
     def _robot_summary(self, robot: Robot, ending: Ending) -> Data:
         figures = self._metrics[robot.name].summary()
+        if share := figures["unmapped_share"]:
+            self.notes.append(
+                f"{robot.name}: {share:.0%} of the path is through the map's unknown cells, which "
+                "are simulated as free; `unknown: solid` under `world` makes them walls."
+            )
         contact = judge_contact(robot, figures, self._source, self._doubts_about(robot.name))
         verdicts = contact, judge_arrival(robot, figures, ending), judge_completion(figures, ending)
         return {

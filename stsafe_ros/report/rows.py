@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from stsafe_ros.geometry import Floats, Points
 
 Rows = dict[str, NDArray[Any]]
+Numbers = Floats | float
 DRIFT = "x_drift", "y_drift", "theta_drift"  # the pose of the trace's frame in the picture's
 
 
@@ -41,10 +42,10 @@ def tracking_error(rows: Rows) -> Floats:
     return np.asarray(np.hypot(rows["x"] - rows["x_ref"], rows["y"] - rows["y_ref"]))
 
 
-def nearest_between(before: Floats, after: Floats, travel: Floats) -> Floats:
+def nearest_between(before: Numbers, after: Numbers, travel: Numbers) -> Floats:
     """How near a point can pass in a straight run of `travel` between two distances from it."""
     with np.errstate(invalid="ignore", divide="ignore"):
-        along = (before**2 - after**2 + travel**2) / (2 * travel)
+        along = np.divide(before**2 - after**2 + travel**2, 2 * travel)
         passes = (along > 0) & (along < travel)
         height = np.sqrt(np.maximum(before**2 - along**2, 0.0))
     return np.asarray(np.where(passes, height, np.fmin(before, after)))

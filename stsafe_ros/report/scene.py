@@ -1,6 +1,7 @@
 """Draw what stands still: obstacles, fences, their zones, and scan returns."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,6 +12,8 @@ from stsafe_ros.scenario.schema import Fences, Robot, World
 from stsafe_ros.sim.region import holds_any
 
 SOLID, FENCE, ZONE, RETURNS, MOVER = "#334155", "#be185d", "#fde9c4", "#1e293b", "#94a3b8"
+UNKNOWN = "#d5dae2"  # a map's cells that it does not know
+BLOCK, DROP = "#a16207", "#7c3aed"  # a solid that a lidar may miss, and a hole in the floor
 BARRED = "#fbe7f0"  # the wrong side of a fence
 _BEYOND = "M-9999 -9999H9999V9999H-9999z"  # a square that covers any picture
 
@@ -27,17 +30,27 @@ class Scene:
         self._cell = cloud.cell
         walls = [np.array(wall, float).view(complex) for wall in world.walls]
         self._solids = [*walls, *world.polygons]
+        self._blocks = [block.outline for block in world.blocks]
         self._keep_in = [] if fence.keep_in is None else [fence.keep_in]
         self._map, self._mask = (
             rectangles(grid) if grid else np.empty((0, 4), complex)
             for grid in (world.map, fence.mask)
         )
+        self._unknown = np.empty((0, 4), complex)
+        if world.map and world.map.unknown is not None:
+            self._unknown = rectangles(replace(world.map, occupied=world.map.unknown))
 
     def extent(self) -> Points:
         """Points that span the scene. Stray scan returns do not count."""
         reach = [(complex(x, y), r + self._robot.safe_distance) for x, y, r in self._world.circles]
         parts = [np.array([c - r * (1 + 1j), c + r * (1 + 1j)]) for c, r in reach]
-        parts += [*self._solids, *self._keep_in, *self._fence.keep_out]
+        parts += [
+            *self._solids,
+            *self._blocks,
+            *self._world.drops,
+            *self._keep_in,
+            *self._fence.keep_out,
+        ]
         parts += [mover.path for mover in self._world.movers]
         if len(self._returns):
             x, y = (np.percentile(a, [1, 99]) for a in (self._returns.real, self._returns.imag))
@@ -49,8 +62,11 @@ class Scene:
         fence = self._keep_in or self._fence.keep_out or len(self._mask)
         entries = [
             ("obstacle", SOLID, solid),
+            ("block", BLOCK, self._blocks),
+            ("drop", DROP, self._world.drops),
+            ("unknown", UNKNOWN, len(self._unknown)),
             ("fence", FENCE, fence),
-            ("safety zone", ZONE, solid or fence),
+            ("safety zone", ZONE, solid or fence or self._blocks),
             ("mover", MOVER, self._world.movers),
             ("scan returns", RETURNS, len(self._returns)),
         ]
@@ -58,7 +74,9 @@ class Scene:
 
     def draw_zones(self, view: View) -> str:
         """A zone is its shape's outline, stroked as wide as twice the safe distance."""
-        shapes = [*self._solids, *self._keep_in, *self._fence.keep_out]
+        low = self._robot.model.height
+        blocks = [block.outline for block in self._world.blocks if block.bottom < low]
+        shapes = [*self._solids, *blocks, *self._keep_in, *self._fence.keep_out]
         strokes = [(view.outlines([shape]), self._safe_distance(shape)) for shape in shapes]
         strokes.append((view.outlines([*self._map, *self._mask]), self._robot.safe_distance))
         parts = [path(d, stroke=ZONE, stroke_width=2 * safe * view.scale) for d, safe in strokes]
@@ -70,7 +88,8 @@ class Scene:
                 path(_BEYOND + view.outlines(self._keep_in), fill=BARRED, fill_rule="evenodd")
             )
         parts += [path(view.outlines([each]), fill=BARRED) for each in self._fence.keep_out]
-        return tag("g", "".join(parts), class_="zones")
+        unknown = line(view.outlines(self._unknown), UNKNOWN, 0.5, fill=UNKNOWN, class_="unknown")
+        return tag("g", "".join(parts), class_="zones") + unknown
 
     def draw_things(self, view: View) -> str:
         fences = view.outlines([*self._keep_in, *self._fence.keep_out])
@@ -78,6 +97,8 @@ class Scene:
             line(fences, FENCE, 1.5, stroke_dasharray="7 4", class_="fence"),
             path(view.outlines(self._mask), fill=FENCE, fill_opacity=0.35),
             line(view.outlines(self._map), SOLID, 0.5, fill=SOLID),
+            line(view.outlines(self._blocks), BLOCK, 1.5, fill=BLOCK, fill_opacity=0.45),
+            line(view.outlines(self._world.drops), DROP, 1.5, fill=DROP, fill_opacity=0.25),
             *(self._draw_solid(view, shape) for shape in self._solids),
             *(view.disc(complex(x, y), radius, fill=SOLID) for x, y, radius in self._world.circles),
         ]

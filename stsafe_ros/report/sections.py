@@ -31,12 +31,12 @@ def tables(robot: Data, robots: int) -> str:
     limit = MAX_ROWS // (3 * robots)
     replay = robot.get("replay")
     if not replay:
-        return _modes("Mode changes", robot["modes"], limit) + _sensors(robot.get("sensors"))
+        return _modes("Mode changes", robot["modes"], limit) + _sensing(robot)
     return (
         _spans(replay, limit)
         + _modes("Mode changes in the replay", robot["modes"], limit)
         + _modes("Mode changes as recorded", replay["recorded_modes"], limit)
-        + _sensors(robot["sensors"])
+        + _sensing(robot)
     )
 
 
@@ -69,6 +69,13 @@ def _spans(replay: Data, limit: int) -> str:
     )
     more = len(spans) - len(rows) + replay["spans_not_listed"]
     return _table(title, ["From", "To", "Mode", "Reason"], rows, more)
+
+
+def _sensing(robot: Data) -> str:
+    findings = [_row(finding) for finding in robot.get("findings", {}).items()]
+    return _sensors(robot.get("sensors")) + _table(
+        "Found in the scans", ["Subject", "Finding"], findings
+    )
 
 
 def _sensors(sensors: Data | None) -> str:

@@ -1,6 +1,6 @@
 """A summary in words, for the terminal and for the report."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -65,10 +65,10 @@ def headline(summary: Data) -> tuple[str, str]:
     return contact, "unknown" if summary["contact"] is None else "good"
 
 
-def summary_text(summary: Data, report: Path) -> str:
+def summary_text(summary: Data, report: Path, said: Collection[str]) -> str:
+    """`said` are the notes that were printed before the run."""
     lines = [f"{summary['name']}: {subtitle(summary)}"]
-    if "bag" in summary:  # the other commands print their notes before they start
-        lines += [f"note: {note}" for note in summary["notes"]]
+    lines += [f"note: {note}" for note in summary["notes"] if note not in said]
     for name, robot in summary["robots"].items():
         outcome, *rest = facts(robot, summary)
         lines.append(f"{name}: {_phrase(outcome)}")

@@ -7,30 +7,40 @@ a scan's fields are 32-bit floats. Exact replay rests on that.
 import math
 import struct
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from rosbags.typesys import Stores, get_typestore
+from transforms3d import quaternions
 
-from stsafe_ros.geometry import Points
+from stsafe_ros.geometry import Floats, Grid, Points, Pose
 from stsafe_ros.rotations import from_heading, heading
+from stsafe_ros.sensing.extra.readings import Cloud, PointField, Range, Reading
 from stsafe_ros.signals import Mount, Odometry, Scan
 
 TYPES = get_typestore(Stores.ROS2_HUMBLE)  # these messages are alike in every distribution
 
 SCAN = "sensor_msgs/msg/LaserScan"
+CLOUD = "sensor_msgs/msg/PointCloud2"
+RANGE = "sensor_msgs/msg/Range"
 ODOMETRY = "nav_msgs/msg/Odometry"
 PATH = "nav_msgs/msg/Path"
+GRID = "nav_msgs/msg/OccupancyGrid"
 TF = "tf2_msgs/msg/TFMessage"
 TWIST = "geometry_msgs/msg/Twist"
 TWIST_STAMPED = "geometry_msgs/msg/TwistStamped"
 POSE = "geometry_msgs/msg/PoseStamped"
+POSE_ESTIMATE = "geometry_msgs/msg/PoseWithCovarianceStamped"
 POINT = "geometry_msgs/msg/PointStamped"
 ARRAY = "std_msgs/msg/Float64MultiArray"
 STRING = "std_msgs/msg/String"
+FLOAT = "std_msgs/msg/Float64"
 BOOL = "std_msgs/msg/Bool"
 
 _NO_COVARIANCE = np.zeros(36)
+_OCCUPIED = 65  # percent; as for a live `map`
+_INFRARED = 1  # a Range's kind of radiation, which the stack does not read
 _PLANAR = "2d8x4d288xd32xd288x"  # of an Odometry: x, y, orientation, linear.x and angular.z
 
 
@@ -40,6 +50,18 @@ class Framed(NamedTuple):
     value: Any
     frame: str = ""
     child_frame: str = ""
+
+
+class Poses(NamedTuple):
+    """The poses of a Path, or the one of a PoseStamped."""
+
+    points: Points
+    headings: Floats  # NaN where the orientation is all zeros, and so was never filled in
+
+    @property
+    def last(self) -> Pose:
+        place = complex(self.points[-1])
+        return Pose(place.real, place.imag, float(self.headings[-1]))
 
 
 class Link(NamedTuple):
@@ -55,15 +77,28 @@ class Link(NamedTuple):
 def decode(kind: str, cdr: bytes) -> Framed | None:
     """The content of a message of one of the types above, or None if it is malformed.
 
-    The value is a Scan, an Odometry, Points, a list of Links, (v, omega), a complex position,
-    a tuple of floats, a str or a bool.
+    The value is a Scan, Cloud, Range, Odometry, Poses or Grid; a list of Links; (v, omega);
+    a complex position; a tuple of floats; or a float, str or bool.
     """
     try:
         if kind == ODOMETRY:
             return _odometry(cdr)
+        if kind == RANGE:
+            return _range(cdr)
         return _DECODERS[kind](TYPES.deserialize_cdr(cdr, kind))
     except Exception:  # the generated deserialisers raise whatever the bytes lead them to
         return None
+
+
+def path_length(cdr: bytes) -> int:
+    """How many poses a Path says that it holds, without building them; 0 if it is malformed."""
+    order = "<" if cdr[1:2] == b"\1" else ">"
+    try:
+        (size,) = struct.unpack_from(order + "I", cdr, 12)
+        (count,) = struct.unpack_from(order + "I", cdr, 16 + size + -size % 4)
+    except struct.error:
+        return 0
+    return count if count < len(cdr) else 0
 
 
 def from_ros1(kind: str, data: bytes) -> bytes:
@@ -85,8 +120,24 @@ def _position(point: Any) -> complex:
 
 def _scan(m: Any) -> Framed:
     ranges = np.asarray(m.ranges, np.float32)
-    scan = Scan(_stamp(m), m.angle_min, m.angle_increment, m.range_min, m.range_max, ranges)
-    return Framed(scan, m.header.frame_id)
+    fan = m.angle_min, m.angle_increment, m.range_min, m.range_max
+    return Framed(Scan(_stamp(m), *fan, ranges, m.time_increment, m.scan_time), m.header.frame_id)
+
+
+def _cloud(m: Any) -> Framed:
+    fields = tuple(PointField(each.name, each.offset, each.datatype) for each in m.fields)
+    layout = m.height, m.width, fields, bool(m.is_bigendian), m.point_step, m.row_step
+    return Framed(Cloud(_stamp(m), *layout, m.data.data), m.header.frame_id)
+
+
+def _range(cdr: bytes) -> Framed:
+    """Unpacked directly, since later distributions add a field at the end."""
+    order = "<" if cdr[1] else ">"
+    seconds, nanoseconds, size = struct.unpack_from(order + "iII", cdr, 4)
+    offset = size + 1  # past the frame and the kind of radiation
+    values = struct.unpack_from(order + "4f", cdr, 16 + offset + -offset % 4)
+    stamp = (seconds * 10**9 + nanoseconds) / 1e9
+    return Framed(Range(stamp, *values), cdr[16 : 15 + size].decode())
 
 
 def _odometry(cdr: bytes) -> Framed:
@@ -110,21 +161,37 @@ def _link(m: Any) -> Link:
     return Link(_stamp(m), *frames, (p.x, p.y, p.z), (q.x, q.y, q.z, q.w))
 
 
-def _path(m: Any) -> Framed:
-    points = np.array([_position(each.pose.position) for each in m.poses], complex)
-    return Framed(points, m.header.frame_id)
+def _heading(q: Any) -> float:
+    return heading(q.x, q.y, q.z, q.w) if q.x or q.y or q.z or q.w else math.nan
+
+
+def _poses(m: Any, poses: list[Any]) -> Framed:
+    points = np.array([_position(each.position) for each in poses], complex)
+    headings = np.array([_heading(each.orientation) for each in poses], float)
+    return Framed(Poses(points, headings), m.header.frame_id)
+
+
+def _grid(m: Any) -> Framed:
+    info, corner = m.info, m.info.origin
+    origin = Pose(corner.position.x, corner.position.y, np.nan_to_num(_heading(corner.orientation)))
+    cells = m.data.reshape(info.height, info.width)
+    return Framed(Grid(cells >= _OCCUPIED, info.resolution, origin), m.header.frame_id)
 
 
 _DECODERS: dict[str, Callable[[Any], Framed]] = {
     SCAN: _scan,
-    PATH: _path,
+    CLOUD: _cloud,
+    GRID: _grid,
+    PATH: lambda m: _poses(m, [each.pose for each in m.poses]),
     TF: lambda m: Framed([_link(each) for each in m.transforms]),
     TWIST: lambda m: Framed((m.linear.x, m.angular.z)),
     TWIST_STAMPED: lambda m: Framed((m.twist.linear.x, m.twist.angular.z)),
-    POSE: lambda m: Framed(_position(m.pose.position), m.header.frame_id),
+    POSE: lambda m: _poses(m, [m.pose]),
+    POSE_ESTIMATE: lambda m: _poses(m, [m.pose.pose]),
     POINT: lambda m: Framed(_position(m.point), m.header.frame_id),
     ARRAY: lambda m: Framed(tuple(m.data.tolist())),
     STRING: lambda m: Framed(m.data),
+    FLOAT: lambda m: Framed(m.data),
     BOOL: lambda m: Framed(bool(m.data)),
 }
 
@@ -132,9 +199,25 @@ _DECODERS: dict[str, Callable[[Any], Framed]] = {
 def encode_scan(scan: Scan, frame: str) -> bytes:
     last = scan.angle_min + scan.angle_increment * (len(scan.ranges) - 1)
     angles = scan.angle_min, last, scan.angle_increment
-    limits = scan.range_min, scan.range_max
+    times, limits = (scan.time_increment, scan.scan_time), (scan.range_min, scan.range_max)
     ranges, intensities = np.ascontiguousarray(scan.ranges, np.float32), np.empty(0, np.float32)
-    return _cdr(SCAN, _header(scan.stamp, frame), *angles, 0.0, 0.0, *limits, ranges, intensities)
+    return _cdr(SCAN, _header(scan.stamp, frame), *angles, *times, *limits, ranges, intensities)
+
+
+def encode_cloud(cloud: Cloud, frame: str) -> bytes:
+    fields = [TYPES.types["sensor_msgs/msg/PointField"](*each, 1) for each in cloud.fields]
+    layout = cloud.height, cloud.width, fields, cloud.is_bigendian, cloud.point_step, cloud.row_step
+    data = np.frombuffer(cloud.data, np.uint8)
+    return _cdr(CLOUD, _header(cloud.stamp, frame), *layout, data, False)
+
+
+def encode_reading(reading: Reading, frame: str) -> tuple[str, bytes]:
+    """The type of a further sensor's message, and the message."""
+    if isinstance(reading, Range):
+        return RANGE, _cdr(RANGE, _header(reading.stamp, frame), _INFRARED, *reading[1:])
+    if isinstance(reading, Cloud):
+        return CLOUD, encode_cloud(reading, frame)
+    return SCAN, encode_scan(reading, frame)
 
 
 def encode_odometry(odometry: Odometry, frame: str, child_frame: str) -> bytes:
@@ -156,28 +239,34 @@ def encode_twist(kind: str, v: float, omega: float, stamp: float = 0.0, frame: s
     return _cdr(TWIST_STAMPED, _header(stamp, frame), twist)
 
 
-def encode_place(kind: str, place: complex, stamp: float, frame: str) -> bytes:
-    """A PointStamped or a PoseStamped."""
-    pose = _pose(place, 0.0)
+def encode_place(kind: str, place: complex, stamp: float, frame: str, theta: float = 0.0) -> bytes:
+    """A PointStamped or a PoseStamped. A `theta` of NaN leaves the orientation all zeros."""
+    pose = _pose(place, theta)
     return _cdr(kind, _header(stamp, frame), pose if kind == POSE else pose.position)
 
 
-def encode_path(points: Points, stamp: float, frame: str) -> bytes:
-    header = _header(stamp, frame)
-    poses = [_geometry("PoseStamped", header, _pose(point, 0.0)) for point in points.tolist()]
-    return _cdr(PATH, header, poses)
+def encode_path(points: Points, stamp: float, frame: str, headings: Floats | None = None) -> bytes:
+    header, thetas = _header(stamp, frame), np.zeros(len(points)) if headings is None else headings
+    poses = map(_pose, points.tolist(), thetas.tolist())
+    return _cdr(PATH, header, [_geometry("PoseStamped", header, pose) for pose in poses])
 
 
-def encode_transforms(stamp: float, links: Iterable[tuple[str, str, Mount]]) -> bytes:
-    """A TFMessage, from each link's parent frame, child frame and place."""
-    stamped = []
-    for parent, child, place in links:
-        rotation = _quaternion(place.theta)
+def encode_transforms(stamp: float, links: Iterable[tuple[str, str, Mount | Floats]]) -> bytes:
+    """A TFMessage, from each link's parent frame, child frame, and place or 4 × 4 matrix."""
+    header = partial(_header, stamp)
+    stamped = [_geometry("TransformStamped", header(a), b, _transform(at)) for a, b, at in links]
+    return _cdr(TF, stamped)
+
+
+def _transform(place: Mount | Floats) -> Any:
+    if isinstance(place, Mount):
+        translation, rotation = (place.x, place.y, 0.0), _quaternion(place.theta)
         if place.upside_down:
             rotation = _geometry("Quaternion", rotation.w, rotation.z, 0.0, 0.0)
-        transform = _geometry("Transform", _geometry("Vector3", place.x, place.y, 0.0), rotation)
-        stamped.append(_geometry("TransformStamped", _header(stamp, parent), child, transform))
-    return _cdr(TF, stamped)
+    else:
+        w, x, y, z = quaternions.mat2quat(place[:3, :3]).tolist()
+        translation, rotation = tuple(place[:3, 3]), _geometry("Quaternion", x, y, z, w)
+    return _geometry("Transform", _geometry("Vector3", *translation), rotation)
 
 
 def encode_array(values: Sequence[float]) -> bytes:
@@ -185,8 +274,8 @@ def encode_array(values: Sequence[float]) -> bytes:
     return _cdr(ARRAY, layout, np.array(values, float))
 
 
-def encode_value(kind: str, value: str | bool) -> bytes:
-    """A String or a Bool."""
+def encode_value(kind: str, value: str | bool | float) -> bytes:
+    """A String, a Bool or a Float64."""
     return _cdr(kind, value)
 
 
@@ -219,6 +308,8 @@ def _quaternion(theta: float) -> Any:
     Sine and cosine round, so the plain one can be a bit off. Stretching it by parts in 10¹²
     leaves the angle alone and rounds anew, until the rounding falls right.
     """
+    if math.isnan(theta):
+        return _geometry("Quaternion", 0.0, 0.0, 0.0, 0.0)
     _, _, sine, cosine = from_heading(theta)
     if 2 * math.atan2(sine, cosine) != theta:
         for attempt in range(200):

@@ -64,13 +64,15 @@ class Bag:
         if note not in self.notes:
             self.notes.append(note)
 
-    def messages(self, topics: Collection[Topic]) -> Iterator[tuple[Topic, int, bytes]]:
-        """Stream (topic, time of recording in nanoseconds, CDR). The time never goes back.
+    def messages(
+        self, topics: Collection[Topic], opened: Collection[Topic] | None = None
+    ) -> Iterator[tuple[Topic, int, bytes]]:
+        """Stream (topic, time of recording in nanoseconds, CDR). `RobotClock` mends the times.
 
-        A ROS 1 message is converted; if that fails, its CDR is empty.
+        A ROS 1 message is converted; if that fails, its CDR is empty. To save time it is empty too
+        on topics other than those `opened`, if any are given.
         """
         wanted = {(topic.name, topic.type): topic for topic in topics}
-        latest = 0
         for file, storage in self._parts:
             found = {
                 key: wanted[_modern(*key)] for key in storage.counts if _modern(*key) in wanted
@@ -81,12 +83,13 @@ class Bag:
                     if (topic := found.get((name, kind))) is None:
                         continue
                     unread -= 1
-                    if storage.ros1:
+                    if opened is not None and topic not in opened:
+                        data = b""
+                    elif storage.ros1:
                         data = from_ros1(topic.type, data)
                     elif data.startswith(ZSTD_MAGIC):
                         data = inflate(data, "zstd")
-                    latest = max(latest, time)
-                    yield topic, latest, data
+                    yield topic, time, data
             except Exception:  # each format and each decompressor has errors of its own
                 self._note_cut(file)
             if unread > 0:  # `rosbags` takes a zeroed stretch of a chunk for the chunk's end

@@ -3,16 +3,19 @@
 import shutil
 import sqlite3
 import tempfile
+from array import array
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator
 from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 from rosbags import rosbag1, rosbag2
 
 from stsafe_ros.rosbag.compression import inflate_file
 from stsafe_ros.rosbag.files import file_format
+from stsafe_ros.rosbag.ordering import goes_back, mcap_is_sortable, ros1_is_sortable
 from stsafe_ros.rosbag.salvage import Record, mcap_records, ros1_records
 from stsafe_ros.rosbag.sqlite_pages import message_rows
 
@@ -54,18 +57,24 @@ def _indexed(path: Path, ros1: bool, cleanup: ExitStack) -> Storage:
             for connection, time, data in reader.messages(wanted):
                 yield connection.topic, connection.msgtype, time, data
 
-    if isinstance(reader, rosbag2.storage_mcap.McapReader) and not reader.chunks:
+    if isinstance(reader, rosbag1.Reader):
+        sortable = ros1_is_sortable(reader)
+    elif reader.chunks:
+        sortable = mcap_is_sortable(reader, path)
+    else:
         return _unindexed(path, ros1)._replace(whole=True)  # rosbags would insist on time order
-    return Storage(counts, read, whole=True, ros1=ros1)
+    return Storage(counts, read if sortable else _as_written(path, ros1), whole=True, ros1=ros1)
 
 
 def _unindexed(path: Path, ros1: bool) -> Storage:
     records = ros1_records if ros1 else mcap_records
+    counts = Counter(record[:2] for record in records(path))
+    return Storage(counts, _as_written(path, ros1), whole=False, ros1=ros1)
 
-    def read(topics: Collection[str]) -> Iterator[Record]:
-        return (record for record in records(path) if record[0] in topics)
 
-    return Storage(Counter(record[:2] for record in records(path)), read, whole=False, ros1=ros1)
+def _as_written(path: Path, ros1: bool) -> Callable[[Collection[str]], Iterator[Record]]:
+    records = ros1_records if ros1 else mcap_records
+    return lambda topics: (record for record in records(path) if record[0] in topics)
 
 
 def _database(path: Path, cleanup: ExitStack) -> Storage | None:
@@ -77,21 +86,27 @@ def _database(path: Path, cleanup: ExitStack) -> Storage | None:
         names = {key: (str(topic), str(kind)) for key, topic, kind in rows}
     except sqlite3.Error:
         return None
-    counts = Counter(dict.fromkeys(names.values(), 0))
+    times = {key: array("q") for key in names}
     try:
-        keys = database.execute("SELECT topic_id FROM messages")
-        counts.update(names[key] for (key,) in keys if key in names)
+        for key, time in database.execute("SELECT topic_id, timestamp FROM messages ORDER BY id"):
+            if key in times:
+                times[key].append(time)
         pages, size = (
             database.execute(f"PRAGMA page_{x}").fetchone()[0] for x in ("count", "size")
         )
-    except sqlite3.Error:
+    except (sqlite3.Error, TypeError):
         return _damaged_database(path, names)
+    counts: Counter[tuple[str, str]] = Counter()
+    for key, name in names.items():
+        counts[name] += len(times[key])
     whole = pages * size <= path.stat().st_size
+    sortable = whole and not any(goes_back(np.array(each)) for each in times.values())
+    order = "timestamp, id" if sortable else "id"
 
     def read(topics: Collection[str]) -> Iterator[Record]:
         keys = ",".join(str(int(key)) for key, (topic, _) in names.items() if topic in topics)
         query = f"SELECT topic_id, timestamp, data FROM messages WHERE topic_id IN ({keys})"
-        for key, time, data in database.execute(query + " ORDER BY timestamp, id" * whole):
+        for key, time, data in database.execute(f"{query} ORDER BY {order}"):
             yield *names[key], time, data
 
     return Storage(counts, read, whole)

@@ -63,7 +63,7 @@ class Entry(NamedTuple):
         """The items of a list. A key with nothing under it has none."""
         return [] if self.value is None else [self.item(i) for i in range(self.length())]
 
-    def path(self) -> Path:
+    def path(self, or_folder: bool = False) -> Path:
         """The existing file that the value names."""
         if not isinstance(self.value, str | Path) or not str(self.value):
             raise self.wrong("the name of a file")
@@ -71,7 +71,7 @@ class Entry(NamedTuple):
             raise self.error("no file can be read from here; give the data itself")
         try:
             path = self.folder / Path(str(self.value).replace("\\", "/")).expanduser()
-            if path.is_file():
+            if path.is_file() or (or_folder and path.is_dir()):
                 return path
             names = [p.name for p in path.parent.iterdir()] if path.parent.is_dir() else []
         except (OSError, RuntimeError) as error:

@@ -8,6 +8,7 @@ from typing import Any
 
 from stsafe_ros.errors import InputError
 from stsafe_ros.geometry import Points
+from stsafe_ros.scenario.changes import with_changes
 from stsafe_ros.scenario.document import parse_document, read_document
 from stsafe_ros.scenario.entry import Entry, nearest
 from stsafe_ros.scenario.fit import fit_to_robots
@@ -31,10 +32,12 @@ def load_scenario(
     profile: str | None = None,
     seed: int | None = None,
     robot: str | None = None,
+    changes: Mapping[str, Any] | None = None,
 ) -> Scenario:
     """A shipped scenario or a file. `profile`, `seed` and the preset `robot` replace its own.
 
     A shipped scenario is fitted to the robot, on real sensing for a real base. `notes` say how.
+    `changes` gives other values to any keys, such as `gains.c_q`.
     """
     shipped = name_or_path in shipped_names()
     path = SHIPPED / f"{name_or_path}.yaml" if shipped else Path(os.path.expanduser(name_or_path))
@@ -46,6 +49,7 @@ def load_scenario(
     if shipped and robot is not None and read_choice(Entry(robot, "robot"), PRESETS) != "paper":
         for each in document.value["robots"]:
             each["sensing"] = "real"
+    document = with_changes(document, changes or {})
     scenario = read_scenario(document, path.stem, profile, seed, robot)
     return fit_to_robots(scenario) if shipped else scenario
 

@@ -1,8 +1,10 @@
 """Read a scenario's robots: presets merged, routes read, names settled."""
 
+import math
 import re
 from dataclasses import replace
 
+from stsafe_ros.geometry import NO_POINTS, Pose
 from stsafe_ros.scenario.entry import Entry
 from stsafe_ros.scenario.limits import MAX_POINTS, MAX_ROBOTS
 from stsafe_ros.scenario.presets import IDEAL_LIDAR, PRESETS, profile_gains, profile_objection
@@ -57,7 +59,10 @@ def _read_robot(
     entry: Entry, name: str, profile: str, fence: Fences, preset: str | None, notes: list[str]
 ) -> Robot:
     refuse_unknown_keys(entry, keys_of(Robot))
-    mission = _read_mission(entry.child("mission"), notes)
+    mission, start = _read_mission(entry.child("mission"), notes)
+    if start is not None and "start" not in entry.mapping():
+        place = ", ".join(f"{value:.3f}" for value in start)
+        notes.append(f"{entry.key}: starts where the recorded drive did, at [{place}].")
     if objection := profile_objection(profile, mission):
         raise entry.child("mission").error(objection)
     model = _read_model(entry.child("model"), preset, notes)
@@ -67,6 +72,7 @@ def _read_robot(
     base = Robot(
         mission=mission,
         name=name,
+        start=start or Pose(),
         output=defaults.output,
         odometry=defaults.odometry,
         plant=defaults.plant,
@@ -133,7 +139,8 @@ def _read_lidar(entry: Entry, base: Lidar) -> Lidar:
     return lidar
 
 
-def _read_mission(entry: Entry, notes: list[str]) -> Mission:
+def _read_mission(entry: Entry, notes: list[str]) -> tuple[Mission, Pose | None]:
+    """The mission, and where its robot started if it is a recorded drive."""
     if isinstance(entry.value, str):
         entry = entry._replace(value={"type": entry.value})
     if "type" not in entry.mapping():
@@ -143,10 +150,10 @@ def _read_mission(entry: Entry, notes: list[str]) -> Mission:
     block = MISSIONS[read_choice(entry.child("type"), MISSIONS)]
     if block is Waypoints:
         return _read_waypoints(entry, notes)
-    return read_block(block, entry, also=["type"])
+    return read_block(block, entry, also=["type"]), None
 
 
-def _read_waypoints(entry: Entry, notes: list[str]) -> Waypoints:
+def _read_waypoints(entry: Entry, notes: list[str]) -> tuple[Waypoints, Pose | None]:
     keys, also = entry.mapping(), ["type", "file"]
     refuse_unknown_keys(entry, [*keys_of(Waypoints), *also])
     if ("file" in keys) == ("points" in keys):
@@ -154,23 +161,32 @@ def _read_waypoints(entry: Entry, notes: list[str]) -> Waypoints:
     if "file" in keys:
         if "times" in keys:
             raise entry.child("times").error("goes with `points`; give the file a time column")
-        route = read_route(entry.child("file").path())
-        if route.stamped:
-            notes.append(
-                f"{keys['file']}: the times are clock stamps, so they count from the first."
-            )
-        if route.unused_columns > 0:
-            notes.append(
-                f"{keys['file']}: only x and y are used, so the route is untimed; "
-                "name a column `time` to give it times."
-            )
-        given = {"points": route.points, "times": route.times}
-        return read_block(Waypoints, entry, given=given, also=also)
+        return _read_route_file(entry, also, notes)
     mission = read_block(Waypoints, entry, also=also)
+    if mission.topic is not None or mission.timed is not None:
+        raise entry.error("`topic` and `timed` go with `file`")
     if mission.times is not None:
         times = entry.child("times")
         if len(mission.times) != len(mission.points):
             raise times.error(f"{len(mission.times)} times for {len(mission.points)} points")
         if fault := time_fault(mission.times):
             raise times.item(fault[0]).error(fault[1])
-    return mission
+    return mission, None
+
+
+def _read_route_file(
+    entry: Entry, also: list[str], notes: list[str]
+) -> tuple[Waypoints, Pose | None]:
+    """The file gives the points and times, and the heading unless the scenario does."""
+    file = entry.child("file")
+    mission = read_block(Waypoints, entry, given={"points": NO_POINTS}, also=also)
+    route = read_route(file.path(or_folder=True), mission.topic, mission.timed)
+    notes += [f"{file.value}: {note}" for note in route.notes]
+    if route.heading is not None and "heading" not in entry.mapping():
+        mission = replace(mission, heading=route.heading)
+        notes.append(
+            f"{file.value}: {route.heading_source} gives the last waypoint's heading, "
+            f"{math.degrees(route.heading):.0f}°; `heading: null` leaves it free."
+        )
+    mission = replace(mission, points=route.points, times=route.times, topic=None, timed=None)
+    return mission, route.start

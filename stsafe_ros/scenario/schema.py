@@ -15,7 +15,7 @@ from stsafe_ros.sensing.lidar import LidarModel
 
 VERSION = 1
 NAME_PATTERN = "[A-Za-z][A-Za-z0-9_]{0,63}"  # a robot's name is a ROS namespace
-ROUTE_FILE = "A CSV file with the columns x, y and perhaps time, in place of `points`."
+ROUTE_FILE = "A table, a YAML file of poses, or a bag, in place of `points`."
 
 Direction = Literal["ccw", "cw"]
 Output = Literal["voltage", "twist", "twist_stamped", "auto"]
@@ -55,6 +55,8 @@ class Waypoints:
     loop: bool = setting(False, "Go back to the first point and start again, for ever.")
     tolerance: float = setting(0.05, "How near the last point counts as arrived.", "m", above=0)
     heading: float | None = setting(None, "Which way to face at the last point.", "rad")
+    topic: str | None = setting(None, "With a bag as `file`: the odometry or plan to follow.")
+    timed: bool | None = setting(None, "With `file`: keep its times. A bag's are not, by default.")
 
 
 @dataclass(frozen=True, kw_only=True)

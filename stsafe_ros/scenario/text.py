@@ -10,17 +10,16 @@ _MARKS = (  # UTF-32 first: its little-endian mark begins with UTF-16's
     ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
     ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
 )
-_LOOK_ALIKES = str.maketrans(
-    {
-        "\r": "\n",
-        "\N{NO-BREAK SPACE}": " ",
-        "\N{NARROW NO-BREAK SPACE}": " ",
-        "\N{MINUS SIGN}": "-",
-        "\N{ZERO WIDTH SPACE}": None,
-        "\N{ZERO WIDTH NO-BREAK SPACE}": None,  # the byte-order mark
-        "\x1a": None,  # DOS's end of file
-    }
-)
+_LOOK_ALIKES = {
+    "\r\n": "\n",
+    "\r": "\n",
+    "\N{NO-BREAK SPACE}": " ",
+    "\N{NARROW NO-BREAK SPACE}": " ",
+    "\N{MINUS SIGN}": "-",
+    "\N{ZERO WIDTH SPACE}": "",
+    "\N{ZERO WIDTH NO-BREAK SPACE}": "",  # the byte-order mark
+    "\x1a": "",  # DOS's end of file
+}
 
 
 def read_text(path: Path) -> str:
@@ -35,7 +34,10 @@ def read_text(path: Path) -> str:
     text = _decode(data)
     if "\0" in text or data.startswith(b"PK\3\4"):
         raise InputError(f"{path}: not a text file; save it as plain YAML or CSV")
-    return text.replace("\r\n", "\n").translate(_LOOK_ALIKES)
+    del data  # a large file is held no more than twice
+    for odd, plain in _LOOK_ALIKES.items():
+        text = text.replace(odd, plain)
+    return text
 
 
 def _decode(data: bytes) -> str:

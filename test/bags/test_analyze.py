@@ -165,8 +165,8 @@ def test_contact_is_judged_for_a_known_robot(tmp_path, change, contact):
 
 def test_a_near_miss_at_the_edge_of_the_blind_ring_is_doubted(tmp_path):
     summary = run(tmp_path, drive(6.6), robot="turtlebot3_burger")
-    assert only_robot(summary)["contact"] is False
-    assert "The lidar is blind within" in summary.text
+    assert only_robot(summary)["contact"] is None
+    assert "within which the lidar is blind" in summary.text
 
 
 def test_a_clock_set_in_mid_recording_does_not_count_as_time_in_a_zone(tmp_path):

@@ -159,7 +159,7 @@ def test_on_a_foreign_bag_it_steps_in_before_the_wall_and_not_earlier(tmp_path, 
 def test_a_hole_of_years_in_a_bag_is_not_stepped_through(tmp_path):
     late = [(*r[:2], r[2] + 10**17 * (r[2] > (EPOCH + 2) * 10**9), r[3]) for r in drive()]
     found = only_robot(replay(write_bag(tmp_path / "bag", late), tmp_path / "out"))["replay"]
-    assert 400 < found["steps_compared"] < 500
+    assert found["steps_compared"] == 200
 
 
 def test_on_a_real_robot_it_steps_in_near_obstacles_and_in_a_gap_of_the_scans(tmp_path):

@@ -14,7 +14,8 @@ class Health:
         self._topic = topic
         self._messages = self._out_of_order = self._undecodable = 0
         self._values = self._invalid = 0
-        self._first = self._last = self._longest = self._longest_at = self._stamp = math.nan
+        self._first = self._last = self._longest = self._longest_at = math.nan
+        self._stamps: dict[str, float] = {}  # the last, by frame
         self._intervals: Counter[float] = Counter()  # to two significant digits
         self._lags: list[float] = []
         self._stride = 1
@@ -26,11 +27,11 @@ class Health:
         self._values += values
         self._invalid += invalid
 
-    def add(self, t: float, stamp: float, lag: float) -> None:
-        """A message that arrived at `t`, `lag` after its stamp."""
+    def add(self, t: float, stamp: float, lag: float, frame: str = "") -> None:
+        """A message that arrived at `t`, and was recorded `lag` after its stamp."""
         if self._messages:
             self._add_interval(t - self._last)
-            self._out_of_order += stamp <= self._stamp
+            self._out_of_order += stamp <= self._stamps.get(frame, -math.inf)
         else:
             self._first = t
         if self._messages % self._stride == 0:
@@ -38,7 +39,7 @@ class Health:
             if len(self._lags) > _SAMPLE:
                 self._lags, self._stride = self._lags[::2], 2 * self._stride
         self._messages += 1
-        self._last, self._stamp = t, stamp
+        self._last, self._stamps[frame] = t, stamp
 
     def _add_interval(self, interval: float) -> None:
         self._intervals[float(f"{interval:.2g}")] += 1

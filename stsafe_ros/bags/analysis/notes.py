@@ -5,15 +5,20 @@ from collections.abc import Iterator
 from typing import Any
 
 from stsafe_ros.bags.analysis.pose_history import SAME_CLOCK
+from stsafe_ros.bags.analysis.ranging import is_as_set
 from stsafe_ros.bags.analysis.timeline import Timeline
-from stsafe_ros.bags.options import Options
+from stsafe_ros.declare import degrees_warning
+from stsafe_ros.rosbag.clock import span_in_words
 
 
 def recording_notes(
-    timeline: Timeline, sensors: dict[str, Any], options: Options, outputs_matter: bool
+    timeline: Timeline, sensors: dict[str, Any], outputs_matter: bool
 ) -> Iterator[str]:
-    yield from _on_sensors(timeline, options)
+    yield from _on_poses(timeline)
+    yield from _on_lidars(timeline)
+    yield from timeline.extra.notes()
     yield from _on_clocks(sensors)
+    yield from _on_gains(timeline.gain_changes)
     if outputs_matter:
         yield from _on_outputs(timeline)
     for health in sensors.values():
@@ -21,32 +26,43 @@ def recording_notes(
             yield f"{count} messages on {health['topic']} cannot be decoded and were skipped."
 
 
-def _on_sensors(timeline: Timeline, options: Options) -> Iterator[str]:
-    found, mount = timeline.found, timeline.mount
+def _on_poses(timeline: Timeline) -> Iterator[str]:
+    found, jumps = timeline.found, timeline.poses.jumps
     if found.pose_from_tf:
         yield f"No odometry topic: the pose is TF's, from {found.odom_frame} to {found.base_frame}."
     elif timeline.frame is None:
         yield "No odometry, so no path: the picture is the closest scan, with the robot at 0, 0."
-    if "scan" not in found.topics:
+    if jumps:
+        often = "" if len(jumps) == 1 else f" {len(jumps)} times, first"
+        yield f"The pose jumps{often} at {jumps[0]:.1f} s; that does not count as driving."
+
+
+def _on_lidars(timeline: Timeline) -> Iterator[str]:
+    found, lidars = timeline.found, timeline.ranging.lidars
+    if not lidars:
         yield "No laser scans, so no distances."
-        return
-    place = f"x {mount.x:.3f} m, y {mount.y:.3f} m, yaw {math.degrees(mount.theta):.0f}°"
-    place += ", upside down" * mount.upside_down
-    if options.mount is not None:
-        yield f"The lidar's mount is as given: {place}."
-    elif found.mount is None:
-        yield (
-            f"No TF joins {found.scan_frame} to {found.base_frame}: the lidar is taken to be at "
-            f"{place}; --mount sets it."
-        )
-    elif not timeline.mount_as_set:
-        yield f"The lidar's mount comes from TF: {place}."
-    if timeline.clearance.may_have_missed_contact:
-        blind = timeline.clearance.blind_range
-        yield f"The lidar is blind within {blind:.2f} m, so things may have come nearer."
-    if timeline.clearance.sees_itself:
-        radius = timeline.robot.model.radius
-        yield f"The lidar sees the robot itself: returns within {radius:g} m are left out."
+    for frame, lidar in lidars.items():
+        mount, whose = lidar.mount, "The lidar's mount" if len(lidars) == 1 else f"{frame}'s mount"
+        place = f"x {mount.x:.3f} m, y {mount.y:.3f} m, yaw {math.degrees(mount.theta):.0f}°"
+        place += ", upside down" * mount.upside_down
+        if mount is found.given_mount:
+            warning = degrees_warning(mount.theta)
+            yield f"{whose} is as given: {place}." + f" Its yaw of {warning}." * bool(warning)
+        elif found.mount_of(frame) is None:
+            yield (
+                f"No TF joins {frame} to {found.base_frame}: the lidar is taken to be at "
+                f"{place}; --mount sets it."
+            )
+        elif not is_as_set(mount, timeline.robot):
+            yield f"{whose} comes from TF: {place}."
+        yield from lidar.notes()
+
+
+def _on_gains(changes: list[dict[str, Any]]) -> Iterator[str]:
+    if changes:
+        first = ", ".join(f"{name} to {value}" for name, value in changes[0]["gains"].items())
+        later = f"; summary.json lists all {len(changes)} changes" * (len(changes) > 1)
+        yield f"Gains were changed during the run: at {changes[0]['t']:.1f} s, {first}{later}."
 
 
 def _on_clocks(sensors: dict[str, Any]) -> Iterator[str]:
@@ -56,22 +72,21 @@ def _on_clocks(sensors: dict[str, Any]) -> Iterator[str]:
     least, most = min(skews.values()), max(skews.values())
     if most - least > SAME_CLOCK:
         yield (
-            f"The stamps of {' and '.join(skews)} are {_span(most - least)} apart: "
-            "scans are placed by their arrival."
+            f"The stamps of {' and '.join(skews)} are {span_in_words(most - least)} apart: "
+            "messages are placed by their arrival."
         )
     elif abs(most) > SAME_CLOCK:
         side = "behind" if most > 0 else "ahead of"
-        yield f"The sensors' stamps are {_span(abs(most))} {side} the recorder's clock."
-
-
-def _span(seconds: float) -> str:
-    units = ("years", 31_557_600), ("days", 86_400), ("h", 3600), ("min", 60)
-    unit, size = next((each for each in units if seconds >= 2 * each[1]), ("s", 1))
-    return f"{seconds / size:.1f} {unit}"
+        yield f"The sensors' stamps are {span_in_words(abs(most))} {side} the recorder's clock."
 
 
 def _on_outputs(timeline: Timeline) -> Iterator[str]:
     roles = timeline.found.topics.keys()
+    if timeline.found.complete and not timeline.holds_memory:
+        yield (
+            "The bag does not hold what the robot remembered or tracked, so the playback shows "
+            "what this stack's sensing makes of the scans."
+        )
     lacks = [
         ("mode", "mode changes", "mode" not in roles),
         ("reference", "tracking error", not roles & {"reference", "mission_status"}),

@@ -10,24 +10,43 @@ from stsafe_ros.geometry import Floats, Pose, wrap
 from stsafe_ros.report.rows import Rows
 
 SAME_CLOCK = 1.0  # s; stamps that differ by more come from clocks that disagree
+JUMP, FAST = 0.15, 2.0  # m, and m/s more than its speed, that no robot covers between two poses
+MOVED = 0.05  # m and rad from the first pose
 STALE = 2.0  # s for which a pose or a scan is believed
 
 
 class PoseHistory(Series):
-    """Holds x, y, an unwrapped heading, v, omega and the stamp."""
+    """Holds x, y, an unwrapped heading, v, omega, the stamp, and how often the pose has jumped."""
 
     def __init__(self) -> None:
-        super().__init__("x", "y", "theta", "v", "omega", "stamp", life=STALE)
+        super().__init__("x", "y", "theta", "v", "omega", "stamp", "pose_jumps", life=STALE)
+        self.jumps: list[float] = []  # when the odometry was reset or corrected
+        self.set_off = math.inf  # when the robot first moved
+        self._first: Pose | None = None
 
     def add_pose(self, t: float, stamp: float, pose: Pose, v: float, omega: float) -> None:
         """A message that another has overtaken is left out."""
         theta = pose.theta
         if self.values:
-            _, _, before, _, _, newest = self.values[-1]
+            x, y, before, speed, _, newest, _ = self.values[-1]
             if newest - SAME_CLOCK < stamp < newest:
                 return
             theta = before + wrap(theta - before)
-        self.add(t, pose.x, pose.y, theta, v, omega, stamp)
+            elapsed = max(t - self.times[-1], min(stamp - newest, STALE))
+            if math.hypot(pose.x - x, pose.y - y) > JUMP + (FAST + abs(speed)) * elapsed:
+                self.add(t - 2e-6, *self.values[-1])  # so that no row lies between the two places
+                self.jumps.append(t)
+        self._first = first = self._first or pose
+        if (
+            t < self.set_off
+            and math.dist((*pose[:2], wrap(theta - first.theta)), (*first[:2], 0)) > MOVED
+        ):
+            self.set_off = t
+        self.add(t, pose.x, pose.y, theta, v, omega, stamp, len(self.jumps))
+
+    def speed_at(self, t: float) -> float:
+        speed = abs(self.values[max(bisect_right(self.times, t) - 1, 0)][3]) if self.values else 0.0
+        return speed if speed < 10 * FAST else 0.0
 
     def time_of(self, stamp: float, arrival: float) -> float:
         """The bag's time of another sensor's stamp; its arrival if the two share no clock."""

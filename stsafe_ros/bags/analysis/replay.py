@@ -3,9 +3,12 @@
 import math
 from abc import ABC, abstractmethod
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+from stsafe_ros.bags import snapshots
+from stsafe_ros.bags.analysis.feed import Event
 from stsafe_ros.bags.analysis.series import Series
 from stsafe_ros.bags.analysis.session import ORDERS, Observer, Session
 from stsafe_ros.bags.analysis.stack_runner import StackRunner
@@ -15,7 +18,7 @@ from stsafe_ros.errors import InputError
 from stsafe_ros.report.modes import MAX_LISTED, ModeLog
 from stsafe_ros.report.results import Summary
 from stsafe_ros.report.rows import Rows
-from stsafe_ros.rosbag.messages import Framed
+from stsafe_ros.report.snapshot import Snapshot
 from stsafe_ros.rosbag.reader import Bag
 from stsafe_ros.scenario.schema import Scenario, Teleop
 from stsafe_ros.signals import Command, Reason
@@ -35,6 +38,9 @@ LIVE = (
     "The bag comes from live nodes, whose timing replay cannot repeat. Without feedback the "
     "commands drift apart, so it is the modes that are compared."
 )
+OTHER_GAINS = (
+    "The gains that were changed during the run are left out, since others were asked for."
+)
 FILTERED = (
     "The bag holds no mission to run again, so the teleop filter is run on the recorded commands, "
     "and on the measured motion where there is no fresh command."
@@ -47,11 +53,18 @@ def replay_bag(bag: Bag, out: Path, options: Options) -> Summary:
     if not all(robot.complete for robot in found.robots):
         raise InputError(f"replay needs scans and odometry; {bag.path} holds:\n{bag.contents()}")
     session.notes.insert(0, OPEN_LOOP)
+    session.ignore(*snapshots.ROLES)
+    if (options.scenario or options.profile) and any("gains" in r.topics for r in found.robots):
+        session.ignore("gains")
+        session.notes.append(OTHER_GAINS)
+    drives = not (options.scenario or options.profile or options.safe_distance or options.mount)
     if found.lockstep:
-        return session.run(out, "replay", lambda each: CommandComparison(session.scenario, each))
+        return session.run(
+            out, "replay", partial(CommandComparison, session.scenario, drives=drives)
+        )
     if found.settings or (options.scenario and "mission_status" in found.robots[0].topics):
         session.notes.append(LIVE)
-        return session.run(out, "replay", lambda each: ModeComparison(session.scenario, each))
+        return session.run(out, "replay", partial(ModeComparison, session.scenario, drives=drives))
     if session.scenario.profile == "paper":
         raise InputError(
             f"{bag.path} holds no mission, and the `paper` profile has no teleop filter to run "
@@ -61,7 +74,7 @@ def replay_bag(bag: Bag, out: Path, options: Options) -> Summary:
     session.scenario = replace(session.scenario, robots=robots)
     session.ignore(*ORDERS, "wheel_voltages", "reference", "mission_status")
     session.notes.append(FILTERED)
-    return session.run(out, "replay", lambda each: Filter(session.scenario, each))
+    return session.run(out, "replay", partial(Filter, session.scenario))
 
 
 class Replay(Observer, ABC):
@@ -69,31 +82,40 @@ class Replay(Observer, ABC):
 
     kind: str
 
-    def __init__(self, scenario: Scenario, timeline: Timeline) -> None:
+    def __init__(self, scenario: Scenario, timeline: Timeline, drives: bool = False) -> None:
+        """`drives` says that the same settings drove the recorded robot."""
         super().__init__(timeline)
-        self._runner = StackRunner(scenario, timeline)
+        self._runner = StackRunner(scenario, timeline, self.kind == "commands", drives)
         self._outputs, self._differs = Outputs(), Series("differs", blank=0.0)
         self._recorded_modes = ModeLog("recorded_")
         self._recorded: tuple[str, tuple[float, ...], int] = ("", (), -(2**63))  # the last command
         self._origin = self._compared = self._differing = self._span_count = 0
         self._spans: list[dict[str, Any]] = []
         self._last_difference = -math.inf
+        self._show, timeline.show = timeline.show, lambda recorded: None
         timeline.series += [*self._outputs.series, self._differs]
 
     @abstractmethod
     def step(self, nanoseconds: int) -> tuple[Command, bool | None]:
         """The stack's command, and whether it differs; None if there is nothing to compare with."""
 
-    def take(self, role: str, message: Framed, nanoseconds: int, origin: int) -> None:
-        super().take(role, message, nanoseconds, origin)
+    def take(self, event: Event) -> None:
+        super().take(event)
+        role, inputs = event.role, self._runner.stack.inputs
         if role == "wheel_voltages" or (role == "cmd_vel" and self._recorded[0] in ("", role)):
-            self._recorded = role, message.value, nanoseconds
-        else:
-            self._runner.take(role, message, nanoseconds / 1e9)
+            self._recorded = role, event.message.value, event.nanoseconds
+            return
+        before = inputs.surroundings
+        self._runner.take(role, event.message, event.now)
+        if role == "scan" and inputs.surroundings is not before:
+            self._show(Snapshot.of(event.t, event.now, inputs, self._runner.stack.sensor.returns))
 
-    def advance(self, nanoseconds: int, origin: int) -> None:
-        self._origin = origin
-        roles = self.timeline.found.topics
+    def advance(self, event: Event) -> None:
+        self._origin = event.origin
+        self._step_until(event.nanoseconds)
+
+    def _step_until(self, nanoseconds: int) -> None:
+        origin, roles = self._origin, self.timeline.found.topics
         for due in self._runner.steps_before(nanoseconds - origin):
             t, (command, differs) = due / 1e9, self.step(origin + due)
             if "wheel_voltages" in roles:
@@ -121,7 +143,7 @@ class Replay(Observer, ABC):
 
     def rows(self, now: float) -> Rows:
         if now == math.inf:
-            self.advance(self._recorded[2] + 1, self._origin)
+            self._step_until(self._recorded[2] + 1)
         times = self.timeline.moments(now)
         rows = self.timeline.rows(times, self._outputs)
         rows |= {f"recorded_{k}": v for k, v in self.timeline.outputs.columns(times).items()}

@@ -8,28 +8,30 @@ from typing import Any
 
 import numpy as np
 
-from stsafe_ros.bags.analysis.feed import Feed
+from stsafe_ros.bags.analysis.feed import UNDECODABLE, Event, Feed
 from stsafe_ros.bags.analysis.notes import recording_notes
-from stsafe_ros.bags.analysis.scan_placement import MatchingPainter
+from stsafe_ros.bags.analysis.series import Series
 from stsafe_ros.bags.analysis.settings import choose_settings
 from stsafe_ros.bags.analysis.timeline import Timeline
 from stsafe_ros.bags.options import Options
 from stsafe_ros.bags.survey import Overrides, RobotTopics, Survey, survey
+from stsafe_ros.bags.topics import SENSOR, sensor_topics
 from stsafe_ros.errors import InputError
 from stsafe_ros.geometry import Pose
 from stsafe_ros.progress import Progress
 from stsafe_ros.report.results import Results, Source, Summary
-from stsafe_ros.report.rows import Rows
-from stsafe_ros.rosbag.messages import Framed
+from stsafe_ros.report.rows import DRIFT, Rows
 from stsafe_ros.rosbag.reader import Bag
 from stsafe_ros.scenario.build import make_mission
 from stsafe_ros.signals import Mount, Status
 
-ORDERS = "estop", "plan", "goal_pose", "cmd_vel_in"  # roles that only a mission has a use for
+# Roles that only a stack has a use for.
+ORDERS = "estop", "plan", "goal_pose", "cmd_vel_in", "speed_cap", "map"
 BATCH = 20.0  # s of the bag that are turned into rows at once
+LEAP = "both clocks leap ahead in mid-recording, so a part of the run may be missing"
 MATCHED = (
-    "The picture, and no figure, is corrected for odometry drift by matching scans; "
-    "--no-matching turns that off."
+    "The picture is corrected for the odometry's drift by matching each scan to those before it; "
+    "--no-matching turns that off. The figures and the trace stay as recorded."
 )
 
 
@@ -39,14 +41,11 @@ class Observer:
     def __init__(self, timeline: Timeline) -> None:
         self.timeline = timeline
 
-    def advance(self, nanoseconds: int, origin: int) -> None:
-        """Every message before this time has been taken. The bag starts at `origin`."""
+    def advance(self, event: Event) -> None:
+        """Every message before this one has been taken."""
 
-    def take(self, role: str, message: Framed, nanoseconds: int, origin: int) -> None:
-        if role == "map":
-            self.timeline.anchor.set_map_frame(message.value)
-        else:
-            self.timeline.take(role, message.value, (nanoseconds - origin) / 1e9, nanoseconds / 1e9)
+    def take(self, event: Event) -> None:
+        self.timeline.take(event)
 
     def rows(self, now: float) -> Rows:
         """Those that are complete by `now`; at infinity, all that are left."""
@@ -64,6 +63,10 @@ class Session:
         self.found: Survey = survey(bag, choices)
         self.notes = self.found.notes
         self.scenario, self.known_robot = choose_settings(self.found, options, self.notes)
+        if options.scenario:
+            self.ignore("scenario_frame")
+            for robot, found in zip(self.scenario.robots, self.found.robots, strict=True):
+                found.topics |= sensor_topics(bag, found.namespace, robot.sensors)
 
     def ignore(self, *roles: str) -> None:
         """Leave the topics with these roles unread."""
@@ -75,39 +78,59 @@ class Session:
     def run(self, out: Path, source: Source, observe: Callable[[Timeline], Observer]) -> Summary:
         if self._bag.folder and out.resolve().is_relative_to(self._bag.folder):
             raise InputError(f"--out {out} lies within the bag: give a folder outside it")
+        asked = any(robot.topics.keys() & {"plan", "goal_pose"} for robot in self.found.robots)
+        follow_tf = (self.scenario.frame == "map" or asked) and not self.found.lockstep
+        feed = Feed(self._bag, self.found, follow_tf)
         named = replace(self.scenario, name=self._bag.name)
         results = Results(named, out, source, self.known_robot)
         with np.errstate(invalid="ignore", over="ignore"):  # a damaged message holds any number
-            observers = [observe(timeline) for timeline in self._timelines(results)]
-            end = self._stream(observers, results, source)
-        results.notes += [*self.notes, *self._bag.notes]
+            observers = [observe(timeline) for timeline in self._timelines(results, feed.duration)]
+            end = _stream(feed, observers, results, source)
+        results.about["bag"] = self._describe(feed.timing.start)
+        results.notes += [*self.notes, *self._bag.notes, *feed.timing.notes]
         for observer in observers:
-            timeline = observer.timeline
-            sensors = {role: health.summary(end) for role, health in timeline.health.items()}
-            details = {"mount": timeline.mount._asdict(), "sensors": sensors, **observer.details()}
-            results.details[timeline.robot.name] = details
-            results.notes += recording_notes(timeline, sensors, self._options, source == "analyze")
-            if timeline.frame is None:
-                results.cloud.add(timeline.clearance.closest_scan)
+            self._conclude(observer, results, end, source)
+            if feed.timing.may_hide:
+                results.doubts[observer.timeline.robot.name].append(LEAP)
         if source == "analyze" and not self.found.settings:
             results.about["profile"] = None
         return results.finish(*_outcome([observer.timeline for observer in observers]))
 
-    def _timelines(self, results: Results) -> Iterator[Timeline]:
+    def _conclude(self, observer: Observer, results: Results, end: float, source: Source) -> None:
+        timeline, name = observer.timeline, observer.timeline.robot.name
+        sensors = {
+            role.removeprefix(SENSOR): health.summary(end)
+            for role, health in timeline.health.items()
+        }
+        results.details[name] = {
+            "mount": timeline.mount._asdict(),
+            "sensors": sensors,
+            "findings": timeline.placer.sensor.findings(),
+            "triggers": timeline.extra.triggers,
+            "gain_changes": timeline.gain_changes,
+            **observer.details(),
+        }
+        results.doubts[name] += timeline.ranging.doubts(end, timeline.poses.set_off)
+        results.doubts[name] += filter(None, [timeline.extra.doubt])
+        results.notes += recording_notes(timeline, sensors, source == "analyze")
+        if timeline.frame is None:
+            results.cloud.add(timeline.clearance.closest_scan)
+
+    def _timelines(self, results: Results, duration: float) -> Iterator[Timeline]:
         recorded = {r.name: r for r in (self.found.settings or self.scenario).robots}
         for robot, found in zip(self.scenario.robots, self.found.robots, strict=True):
             if self._options.mount is not None:
                 x, y, yaw = self._options.mount
-                found.mount = Mount(x, y, yaw)
+                found.given_mount = Mount(x, y, yaw)
             timeline = Timeline(
-                self.scenario, robot, recorded[robot.name].model, found, results.cloud
+                self.scenario, robot, recorded[robot.name].model, found, results, duration
             )
             frame = found.tree.pose(found.odom_frame, "map")
             timeline.anchor.set_map_frame(frame or Pose())
             if frame is None and self.scenario.frame == "map":
                 self.notes.append(f"Until TF gives the map, {found.odom_frame} stands in for it.")
             if self._may_match(found):
-                timeline.painter = MatchingPainter(results.cloud, timeline.mount)
+                timeline.drift = Series(*DRIFT, blank=0.0)
                 self.notes.append(MATCHED)
             yield timeline
 
@@ -118,37 +141,35 @@ class Session:
             fence.keep_in is not None or fence.keep_out or fence.mask or "fence" in robot.topics
         )
         alone = len(self.found.robots) == 1 and not fenced and self.scenario.frame != "map"
+        alone = alone and "scenario_frame" not in robot.topics
         return alone and robot.complete and self._options.matching and not self.found.lockstep
-
-    def _stream(self, observers: list[Observer], results: Results, label: str) -> float:
-        """Returns the time of the last message."""
-        asked = any(robot.topics.keys() & {"plan", "goal_pose"} for robot in self.found.robots)
-        feed = Feed(self._bag, self.found, self.scenario.frame == "map" or asked)
-        origin, t, due = None, 0.0, BATCH
-        with Progress(label, feed.total) as progress:
-            for nanoseconds, index, role, message in feed:
-                origin = nanoseconds if origin is None else origin
-                t = (nanoseconds - origin) / 1e9
-                if t > due:
-                    for observer in observers:
-                        observer.advance(nanoseconds, origin)
-                    results.add({each.timeline.robot.name: each.rows(t) for each in observers})
-                    due = t + BATCH
-                    progress.update(feed.done)
-                observers[index].advance(nanoseconds, origin)
-                if message is not None:
-                    observers[index].take(role, message, nanoseconds, origin)
-                elif health := observers[index].timeline.health.get(role):
-                    health.add_undecodable()
-        results.add({each.timeline.robot.name: each.rows(math.inf) for each in observers})
-        results.about["bag"] = self._describe(origin or 0)
-        return t
 
     def _describe(self, origin: int) -> dict[str, Any]:
         roles = {topic: role for robot in self.found.robots for role, topic in robot.topics.items()}
         roles |= dict.fromkeys(self.found.tf, "tf")
         topics = [topic._asdict() | {"used_as": roles.get(topic)} for topic in self._bag.topics]
         return {"path": str(self._bag.path), "start_ns": origin, "topics": topics}
+
+
+def _stream(feed: Feed, observers: list[Observer], results: Results, label: str) -> float:
+    """Returns the time of the last message."""
+    t, due = 0.0, BATCH
+    with Progress(label, feed.total) as progress:
+        for event in feed:
+            t, observer = event.t, observers[event.robot]
+            if t > due:
+                for each in observers:
+                    each.advance(event)
+                results.add({each.timeline.robot.name: each.rows(t) for each in observers})
+                due = t + BATCH
+                progress.update(feed.done)
+            observer.advance(event)
+            if event.message is not UNDECODABLE:
+                observer.take(event)
+            elif health := observer.timeline.health.get(event.role):
+                health.add_undecodable()
+    results.add({each.timeline.robot.name: each.rows(math.inf) for each in observers})
+    return t
 
 
 def _outcome(timelines: list[Timeline]) -> tuple[dict[str, Status], list[str]]:

@@ -2,25 +2,34 @@
 
 import math
 from collections import deque
+from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from stsafe_ros.bags import snapshots
 from stsafe_ros.bags.analysis.clearance import Clearance
+from stsafe_ros.bags.analysis.extra_sensors import RecordedSensors
+from stsafe_ros.bags.analysis.feed import Event
 from stsafe_ros.bags.analysis.health import Health
 from stsafe_ros.bags.analysis.pose_history import SAME_CLOCK, STALE, PoseHistory
-from stsafe_ros.bags.analysis.scan_placement import Painter, Sighting
+from stsafe_ros.bags.analysis.ranging import Ranging
+from stsafe_ros.bags.analysis.scan_placement import ScanPlacer
 from stsafe_ros.bags.analysis.series import Series
+from stsafe_ros.bags.gain_changes import read_gain_changes
 from stsafe_ros.bags.survey import RobotTopics
 from stsafe_ros.errors import InputError
-from stsafe_ros.geometry import Floats, Pose
-from stsafe_ros.report.decimate import ReturnCounts
+from stsafe_ros.geometry import Floats, Points, Pose
+from stsafe_ros.report.modes import MAX_LISTED
+from stsafe_ros.report.results import Results
 from stsafe_ros.report.rows import Rows
+from stsafe_ros.report.snapshot import Snapshot
 from stsafe_ros.scenario.load import parse_fences
 from stsafe_ros.scenario.schema import Model, Robot, Scenario
 from stsafe_ros.sensing.frames import Anchor
-from stsafe_ros.signals import Mount, Odometry, Scan, State, Status
+from stsafe_ros.signals import Odometry, Scan, State, Status
 from stsafe_ros.sim.trace import Trace
 
 WILD_TURN_RATE = 30.0  # rad/s; some drivers report more when the heading wraps
@@ -40,6 +49,16 @@ class Outputs:
         return {name: column for each in self.series for name, column in each.held(times).items()}
 
 
+class Heard(NamedTuple):
+    """A sensor's obstacles, in the robot's frame, which wait for the odometry after them."""
+
+    arrival: float
+    stamp: float
+    source: str  # a lidar's frame, or a further sensor's role
+    obstacles: Points
+    placed: Snapshot | None = None
+
+
 class Timeline:
     """Gives a row for every moment at which something was measured, commanded or decided.
 
@@ -53,47 +72,73 @@ class Timeline:
         robot: Robot,
         model: Model,
         found: RobotTopics,
-        cloud: ReturnCounts,
+        results: Results,
+        duration: float,
     ) -> None:
         self.robot, self.model, self.found = robot, model, found
-        self.mount = found.mount or Mount(*robot.lidar.mount)
-        self.mount_as_set = math.dist(self.mount, Mount(*robot.lidar.mount)) < 1e-9
+        self.ranging = Ranging(robot, found)
+        self.mount = self.ranging.mount(found.scan_frame)
         self.anchor = Anchor(scenario.frame, robot.start)
         self.frame: Pose | None = None  # the scenario's, in the odometry frame
-        self.painter = Painter(cloud)
+        self.placer = ScanPlacer(robot, duration)
+        self.drift: Series | None = None  # set it to have the picture corrected by scan matching
+        self._cloud = results.cloud
+        self.show: Callable[[Snapshot], None] = partial(results.show, robot.name)
         self.status: Status | None = None
+        self.gain_changes: list[dict[str, Any]] = []
         self.poses, self.outputs = PoseHistory(), Outputs()
-        self.clearance = Clearance(robot, scenario.fence, self.mount, found.first_scans)
-        sensors = {
-            role: found.topics[role].name for role in ("scan", "odom") if role in found.topics
-        }
-        self.health: dict[str, Health] = {role: Health(topic) for role, topic in sensors.items()}
+        self.clearance = Clearance(robot, scenario.fence)
+        self.extra = RecordedSensors(robot, found)
+        sensors = (role for role in ("scan", "odom", *self.extra.sensors) if role in found.topics)
+        self.health = {role: Health(found.topics[role].name) for role in sensors}
         self._reference = Series("since", "x", "y", "theta", "v", "omega", life=0.5)
-        self._scans: deque[tuple[float, Scan]] = deque()
+        self._recorded_frame: Pose | None = None
+        self._heard: deque[Heard] = deque()
+        self._news: deque[Event] = deque()  # of what the robot remembered and planned
+        self.holds_memory = "scenario_frame" in found.topics or "remembered" in found.topics
+        self._known = Snapshot(0.0, None)
         self._done = -math.inf
         self.series = [self.poses, self.clearance, *self.outputs.series]
+        self.series += filter(None, [self.extra.bumper])
 
-    def take(self, role: str, value: Any, t: float, clock: float) -> None:
-        """A message recorded at `t`, which is `clock` in the bag's own seconds."""
-        if role in ("scan", "odom") and role in self.health:
-            self.health[role].add(t, value.stamp, clock - value.stamp)
+    def take(self, event: Event) -> None:
+        role, value, t = event.role, event.message.value, event.t
+        if health := self.health.get(role):
+            health.add(t, value.stamp, event.recorded / 1e9 - value.stamp, event.message.frame)
         if role == "odom":
-            self._take_odometry(value, _when(t, clock - value.stamp))
+            self.placer.take_odometry(value, event.now)
+            self._take_odometry(value, _when(t, event.now - value.stamp))
         elif role == "scan":
-            self._scans.append((t, value))
+            self._take_scan(value, self.ranging.source(event.message.frame), t, event.now)
+        elif role in self.extra.sensors:
+            obstacles = self.extra.obstacles(role, event.message, t, self.health[role])
+            if obstacles is not None:
+                self._heard.append(Heard(t, value.stamp, role, obstacles))
         elif role == "reference":
-            self._take_reference(value, _when(t, clock - value.stamp))
+            self._take_reference(value, _when(t, event.now - value.stamp))
         elif role == "wheel_voltages":
             self.outputs.voltages.add(t, *self.model.from_wire(value))
         elif role == "cmd_vel":
             self.outputs.twist.add(t, *value)
         elif role in ("mode", "reason"):
             getattr(self.outputs, role).add(t, value[:200])
-        elif role == "mission_status":
+        elif role in snapshots.ROLES:
+            self._news.append(event)
+        else:
+            with suppress(InputError):  # the stack refused it too
+                self._take_setting(role, value, t)
+
+    def _take_setting(self, role: str, value: Any, t: float) -> None:
+        if role == "mission_status":
             self.status = next((status for status in Status if status == value), None)
         elif role == "fence":
-            with suppress(InputError):  # the stack refused it too
-                self.clearance.set_fences(parse_fences(value))
+            self.clearance.set_fences(parse_fences(value))
+        elif role == "map_frame":
+            self.anchor.set_map_frame(value)
+        elif role == "scenario_frame" and math.isfinite(sum(value.last)):
+            self._recorded_frame = value.last
+        elif role == "gains" and len(self.gain_changes) < MAX_LISTED:
+            self.gain_changes.append({"t": t, "gains": read_gain_changes(value)})
 
     def _take_odometry(self, odometry: Odometry, t: float) -> None:
         stamp, x, y, theta, v, omega = odometry
@@ -101,10 +146,27 @@ class Timeline:
         if health := self.health.get("odom"):
             health.add_values(1, not (placed and plausible and math.isfinite(v)))
         if placed:
-            self.frame = self.anchor.frame(State(complex(x, y), theta, v, omega))
+            anchored = self.anchor.frame(State(complex(x, y), theta, v, omega))
+            self.frame = self._recorded_frame or anchored
             if self.frame:
                 pose = _within(self.frame, Pose(x, y, theta))
                 self.poses.add_pose(t, stamp, pose, v, omega if plausible else math.nan)
+
+    def _take_scan(self, scan: Scan, source: str, t: float, now: float) -> None:
+        obstacles = self.ranging.obstacles(source, scan, self.health["scan"])
+        if obstacles is None:
+            return
+        placed = self.placer.place(scan, source, self.ranging.lidars[source].mount, t, now)
+        self._heard.append(
+            Heard(t, scan.stamp - self.robot.lidar.stamp_lag, source, obstacles, placed)
+        )
+        if placed is None or self.frame is None:
+            return
+        to_picture = self.frame.inverse()
+        if self.drift:
+            to_picture = to_picture.compose(self.placer.sensor.correction)
+            self.drift.add(t, *to_picture.compose(self.frame))
+        self._cloud.add(to_picture.to_parent(placed.scan))
 
     def _take_reference(self, reference: Odometry, t: float) -> None:
         if self.frame and math.isfinite(sum(reference)):
@@ -112,30 +174,51 @@ class Timeline:
 
     def moments(self, now: float) -> Floats:
         """The times of the rows that are complete by `now`, which may be infinity at the end."""
-        sightings = []
-        while self._scans and self._scans[0][0] < now - SAME_CLOCK:
-            sightings.append(self._measure(*self._scans.popleft()))
-        self.painter.paint(sightings, self.poses)
-        for series in filter(None, (*self.series, self._reference, self.painter.drift)):
+        while self._heard and self._heard[0].arrival < now - SAME_CLOCK:
+            self._measure(self._heard.popleft())
+        self._learn(self._heard[0].arrival if self._heard else now - SAME_CLOCK)
+        for series in filter(None, (*self.series, self._reference, self.drift)):
             series.forget(self._done - LATENESS)
         times = np.unique(np.concatenate([series.times for series in self.series]))
         times = times[(times > self._done) & (times <= now - LATENESS)]
         self._done = now - LATENESS
         return np.asarray(times, float)
 
-    def _measure(self, arrival: float, scan: Scan) -> Sighting:
-        points = self.clearance.points(scan)
-        self.health["scan"].add_values(len(scan.ranges), len(scan.ranges) - len(points))
-        t = self.poses.time_of(scan.stamp - self.robot.lidar.stamp_lag, arrival)
+    def _measure(self, heard: Heard) -> None:
+        arrival, stamp, source, obstacles, placed = heard
+        t = self.poses.time_of(stamp, arrival)
         pose = self.poses.pose_at(t)
         after = max(self._done, *self.clearance.times[-1:], -1e-5) + 1e-5  # a row for every scan
-        return Sighting(t, scan, self.clearance.measure(max(t, after), points, pose))
+        self.clearance.measure(max(t, after), source, obstacles, pose)
+        if source in self.extra.sensors:
+            if pose:
+                self.extra.remember(t, obstacles, pose)
+                self._cloud.add(self._to_picture(t).compose(pose).to_parent(obstacles))
+            return
+        if pose:
+            self.extra.pass_by(t, pose)
+        self.ranging.watch(source, t, obstacles, self.poses.speed_at(t))
+        self._learn(arrival + 0.1)
+        if placed and self.holds_memory:
+            self.show(self._known._replace(t=arrival, pose=placed.pose, scan=placed.scan))
+        elif placed or self.frame is None:
+            self.show(placed or Snapshot(arrival, None, obstacles))
+
+    def _to_picture(self, t: float) -> Pose:
+        """Where the trace's frame lay in the picture."""
+        drift = self.drift.held(np.array([t])) if self.drift else {}
+        return Pose(*(float(column[0]) for column in drift.values()))
+
+    def _learn(self, until: float) -> None:
+        while self._news and self._news[0].t <= until:
+            event = self._news.popleft()
+            self._known = snapshots.updated(self._known, event.role, event.message.value)
 
     def rows(self, times: Floats, outputs: Outputs) -> Rows:
         rows = {"t": times, **self.poses.columns(times), **self.clearance.held(times)}
         rows |= outputs.columns(times) | self._reference_columns(times)
-        if self.painter.drift:
-            rows |= self.painter.drift.held(times)
+        for series in filter(None, (self.drift, self.extra.bumper)):
+            rows |= series.held(times)
         return {name: rows[name] for name in Trace._fields[1:]} | rows
 
     def _reference_columns(self, times: Floats) -> Rows:
