@@ -1,4 +1,4 @@
 """A TurtleBot3 Burger in MuJoCo, to try the stack on a plant that is not its own model.
 
-`scene`, `burger` and `node` import nothing from stsafe_ros.
+`scene`, `lidar`, `burger` and `node` import nothing from stsafe_ros.
 """

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import mujoco
 import numpy as np
 
+from benchmarks.mujoco_plant.lidar import FARTHEST, Lidar
 from benchmarks.mujoco_plant.scene import (
     FREE_SPEED,
-    SEEN,
     SUPPLY,
     TIME_STEP,
     TRACK,
@@ -19,14 +19,12 @@ from benchmarks.mujoco_plant.scene import (
 )
 
 CYCLE = 0.01  # s; the firmware's period
-ODOMETRY_CYCLES, SCAN_CYCLES = 5, 20
+ODOMETRY_CYCLES = 5
 BUS_DELAY = 0.02  # s from a command's arrival until the firmware may act on it
 TICK = math.tau / 4096  # rad of an encoder
 TOP_SPEED, TOP_TURN_RATE = 0.211, 2.635
 SPEED_GAIN, SPEED_INTEGRAL_GAIN = 2.5, 40.0  # V per rad/s, and V per rad
-BEAMS, NEAREST, FARTHEST = 250, 0.16, 8.0
-RANGE_NOISE = 0.01  # m
-SCAN_LATENCY = 0.1  # s
+WHEEL_ERROR, TRACK_ERROR = 0.001, 0.015  # the most by which the firmware's sizes are off
 
 
 class Odom(NamedTuple):
@@ -38,17 +36,6 @@ class Odom(NamedTuple):
     theta: float
     v: float
     omega: float
-
-
-class Ranges(NamedTuple):
-    """As an LDS-02 gives them: NaN for no return, and limits that are not the true ones."""
-
-    stamp: float
-    angle_min: float
-    angle_increment: float
-    range_min: float
-    range_max: float
-    ranges: np.ndarray
 
 
 class Truth(NamedTuple):
@@ -69,29 +56,28 @@ class Truth(NamedTuple):
 class Burger:
     """It holds its last command for ever.
 
-    `safe_distances` has one for each post, wall and fence, in that order. A `swept` lidar takes its
-    beams one after another and stamps the scan when it ends; otherwise they are taken at the stamp,
-    and arrive `SCAN_LATENCY` later.
+    `safe_distances` has one for each post, wall and fence, in that order. With `real` sensing
+    the lidar sweeps, and odometry is worked out from slightly wrong sizes.
     """
 
-    def __init__(
-        self, start, posts=(), walls=(), fences=(), safe_distances=(), swept=False, seed=0
-    ):
+    def __init__(self, start, posts=(), walls=(), fences=(), safe_distances=(), real=True, seed=0):
         self.model = mujoco.MjModel.from_xml_string(mjcf(start, posts, walls, fences))
         self.data = mujoco.MjData(self.model)
         mujoco.mj_forward(self.model, self.data)
         self.log = []
         self._things = list(enumerate(safe_distances, start=self.model.geom("floor").id + 1))
         self._solids = range(1, 1 + len(posts) + len(walls))
-        self._swept, self._rng = swept, np.random.default_rng(seed)
+        rng = np.random.default_rng(seed)
+        errors = real * rng.uniform(-1, 1, 3) * [WHEEL_ERROR, WHEEL_ERROR, TRACK_ERROR]
+        self._wheel_radii, self._track = WHEEL_RADIUS * (1 + errors[:2]), TRACK * (1 + errors[2])
+        self._lidar = Lidar(self.model, self.data, CYCLE, real, rng)
         self._cycles = 0
-        self._commands, self._scans = deque(), deque()
+        self._commands = deque()
         self._volts, self._goals, self._integrals = np.zeros(2), None, np.zeros(2)
         self._moving_since = None
         self._angles = self._odometry_angles = np.zeros(2)
         self._place, self._heading = 0j, 0.0
         self._true_place, self._driven, self._touching = complex(*start[:2]), 0.0, False
-        self._ranges = np.full(BEAMS, np.nan, np.float32)
 
     @property
     def time(self):
@@ -118,12 +104,10 @@ class Burger:
             mujoco.mj_step(self.model, self.data, round(CYCLE / TIME_STEP))
             self._cycles += 1
             self._touching |= any(min(pair) in self._solids for pair in self.data.contact.geom)
-            self._turn_lidar()
             if self._cycles % ODOMETRY_CYCLES == 0:
                 yield self._odometry()
                 self.log.append(self._truth())
-            if self._scans and self._scans[0][0] <= self.time + 1e-9:
-                yield self._scans.popleft()[1]
+            yield from self._lidar.turn(self._cycles)
 
     def _encoders(self):
         return np.round(self.data.qpos[7:] / TICK) * TICK
@@ -142,39 +126,15 @@ class Burger:
 
     def _odometry(self):
         before, self._odometry_angles = self._odometry_angles, self._encoders()
-        left, right = ((self._odometry_angles - before) * WHEEL_RADIUS).tolist()
-        length, turn, period = (left + right) / 2, (right - left) / TRACK, ODOMETRY_CYCLES * CYCLE
+        left, right = ((self._odometry_angles - before) * self._wheel_radii).tolist()
+        length, turn = (left + right) / 2, float((right - left) / self._track)
+        period = ODOMETRY_CYCLES * CYCLE
         self._place += cmath.rect(length, self._heading + turn / 2)
         self._heading = math.remainder(self._heading + turn, math.tau)
         place = self._place
         return Odom(
             self.time, place.real, place.imag, self._heading, length / period, turn / period
         )
-
-    def _turn_lidar(self):
-        phase = (self._cycles - 1) % SCAN_CYCLES
-        if self._swept:
-            self._cast(np.array_split(np.arange(BEAMS), SCAN_CYCLES)[phase])
-        if phase == SCAN_CYCLES - 1:
-            if not self._swept:
-                self._cast(np.arange(BEAMS))
-            scan = Ranges(self.time, 0.0, math.tau / BEAMS, 0.0, 100.0, self._ranges.copy())
-            self._scans.append((self.time + (0.0 if self._swept else SCAN_LATENCY), scan))
-
-    def _cast(self, beams):
-        """The beams pitch and roll with the body."""
-        site, angles = self.data.site("lidar"), beams * math.tau / BEAMS
-        axes = site.xmat.reshape(3, 3)
-        directions = np.outer(np.cos(angles), axes[:, 0]) + np.outer(np.sin(angles), axes[:, 1])
-        groups = (np.arange(6) == SEEN).astype(np.uint8)
-        hits = np.array(
-            [
-                mujoco.mj_ray(self.model, self.data, site.xpos, d, groups, 1, -1, None)
-                for d in directions
-            ]
-        )
-        noisy = hits + self._rng.normal(0, RANGE_NOISE, len(beams))
-        self._ranges[beams] = np.where((hits >= NEAREST) & (hits <= FARTHEST), noisy, np.nan)
 
     def _truth(self):
         model, data = self.model, self.data

@@ -20,13 +20,13 @@ ROOT = Path(__file__).parents[2]
 class Bench:
     """The files and the environment of one run."""
 
-    def __init__(self, folder, case, environment, **lidar):
+    def __init__(self, folder, case, environment, **sensing):
         self.folder = Path(folder)
         self.scenario = self.folder / "scenario.yaml"
         self.scenario.write_text(yaml.safe_dump(case))
         by_voltage = case["robots"][0].get("output") == "voltage"
         arguments = self.folder / "burger.json"
-        arguments.write_text(json.dumps({**setup(case), **lidar, "by_voltage": by_voltage}))
+        arguments.write_text(json.dumps({**setup(case), **sensing, "by_voltage": by_voltage}))
         self._log = self.folder / "truth.jsonl"
         self._log.touch()
         self.burger = ["benchmarks.mujoco_plant.node", arguments, self._log]
@@ -58,10 +58,10 @@ class Bench:
         return [Truth(*row) for row in rows if len(row) > 3], [row for row in rows if len(row) == 3]
 
 
-def _stsafe(case, domain, arguments, **lidar):
+def _stsafe(case, domain, arguments, **sensing):
     """What the command prints, and what the Burger did. Complaints go to standard error."""
     with tempfile.TemporaryDirectory() as folder:
-        bench = Bench(folder, case, {**localhost_only(), "ROS_DOMAIN_ID": str(domain)}, **lidar)
+        bench = Bench(folder, case, {**localhost_only(), "ROS_DOMAIN_ID": str(domain)}, **sensing)
         command = "stsafe_ros", *arguments, bench.scenario
         with bench.python(*bench.burger), bench.python(*command, stdout=subprocess.PIPE) as stsafe:
             printed = stsafe.communicate()[0].decode()
@@ -79,5 +79,5 @@ def identified(domain):
     return _stsafe(case, domain, ["identify", "--drive", "--yes", "--scenario"])[0]
 
 
-def run(case, domain, **lidar):
-    return _stsafe(case, domain, ["run", "--no-plant"], **lidar)[1]
+def run(case, domain, **sensing):
+    return _stsafe(case, domain, ["run", "--no-plant"], **sensing)[1]

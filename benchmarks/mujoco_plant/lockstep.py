@@ -38,9 +38,9 @@ def identified(duration=DURATION):
     return model_block(identify(driver.record(), robot.model), driver.record(), robot.model)
 
 
-def run(case, **lidar):
+def run(case, **sensing):
     scenario = parse_scenario(case)
-    burger, stack, references = Burger(**setup(case), **lidar), Stack(scenario), []
+    burger, stack, references = Burger(**setup(case), **sensing), Stack(scenario), []
     for now in _steps(burger, stack, scenario.robots[0], scenario.duration):
         reference = stack.inputs.reference
         if reference is not None and reference.stamp == now:

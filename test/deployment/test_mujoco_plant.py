@@ -38,8 +38,15 @@ def test_the_targets_hold(model, name, duration, by_voltage):
     assert figures.get("least_share", 0) < 1.2, "it never came near"
 
 
+def test_a_fence_stays_put_on_the_floor_while_the_odometry_drifts():
+    case = CASES["long_fence_patrol"]() | {"duration": 40}
+    figures, holds = judge(lockstep.run(case), case)
+    assert holds, figures
+    assert figures["drift_mm"] > 70
+
+
 def test_the_burger_truncates_and_holds_its_command_until_it_hits_a_wall():
-    burger = Burger((0, 0, 0), walls=[(0.4, -1, 0.4, 1)], safe_distances=[0.2])
+    burger = Burger((0, 0, 0), walls=[(0.4, -1, 0.4, 1)], safe_distances=[0.2], real=False)
     assert burger.model.body_mass.sum() == pytest.approx(1.0)
     burger.set_velocity(0.109, 0.009, 0.0)
     odometry = [sent for sent in burger.advance(2.0) if isinstance(sent, Odom)]
