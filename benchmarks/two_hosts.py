@@ -7,21 +7,18 @@ cut as the robot heads for the first post of `obstacle_avoidance`. It needs root
 """
 
 import argparse
-import re
-import shutil
 import signal
-import subprocess
 import sys
 import tempfile
 import time
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 
 import numpy as np
 
+from benchmarks.hosts import Unavailable, linked_hosts
 from benchmarks.mujoco_plant.cases import LEAST_SHARE, Run, shipped
 from benchmarks.mujoco_plant.live import Bench
 
-TOOLS = "unshare", "nsenter", "ip", "nft"
 PATIENCE = 60.0  # s; reached only by a run that fails
 ATTEMPTS = 10
 MOVING, STILL = 0.1, 0.005  # m/s
@@ -31,76 +28,7 @@ NETWORK = {
     "ROS_LOCALHOST_ONLY": "0",
     "ROS_STATIC_PEERS": "",
     "ROS_DISCOVERY_SERVER": "",
-    "FASTDDS_BUILTIN_TRANSPORTS": "UDPv4",  # shared memory would go round the link
 }
-
-
-class Unavailable(Exception):
-    """This machine cannot make the hosts."""
-
-
-class Host:
-    """A network namespace with no name, which the kernel removes when its last process ends."""
-
-    def __init__(self, pid):
-        self.pid = pid
-        self.prefix = "nsenter", f"--net=/proc/{pid}/ns/net"
-
-    def run(self, *command, script=""):
-        done = subprocess.run(
-            [*self.prefix, *command], input=script, capture_output=True, text=True
-        )
-        if done.returncode:
-            raise Unavailable(f"`{' '.join(command)}` failed: {done.stderr.strip()}")
-        return done.stdout
-
-    def lose(self, percent):
-        """Drop this share of the packets that arrive on the link, in silence."""
-        chance = f"numgen random mod 100 < {percent}" if percent < 100 else ""
-        self.run(
-            *("nft", "-f", "-"),
-            script=f"""
-                add table netdev wifi
-                add chain netdev wifi air {{ type filter hook ingress device link0 priority 0; }}
-                add counter netdev wifi arrived
-                add counter netdev wifi lost
-                flush chain netdev wifi air
-                add rule netdev wifi air counter name arrived {chance} counter name lost drop
-            """,
-        )
-
-    def packets(self):
-        """How many have arrived, and how many of those were dropped."""
-        return [int(n) for n in re.findall(r"packets (\d+)", self.run("nft", "list", "counters"))]
-
-
-@contextmanager
-def _host():
-    holder = "unshare", "--net", "sh", "-c", "echo ready; exec cat"
-    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
-    with subprocess.Popen(holder, text=True, start_new_session=True, **pipes) as process:
-        if not process.stdout.readline():
-            raise Unavailable(
-                f"network namespaces are not permitted: {process.stderr.read().strip()}"
-            )
-        yield Host(process.pid)
-
-
-@contextmanager
-def linked_hosts():
-    """Two hosts with a link to each other, and none to this machine or beyond."""
-    if missing := [tool for tool in TOOLS if not shutil.which(tool)]:
-        raise Unavailable(f"needs {', '.join(missing)}, from util-linux, iproute2 and nftables")
-    with _host() as first, _host() as second:
-        first.run("ip", *f"link add link0 type veth peer name link0 netns {second.pid}".split())
-        for number, host in enumerate((first, second), 1):
-            script = f"""link set lo up
-                address add 192.0.2.{number}/24 dev link0
-                link set link0 up
-                route add 224.0.0.0/4 dev link0
-            """
-            host.run("ip", "-batch", "-", script=script)
-        yield first, second
 
 
 def _wait(bench, what, condition):

@@ -24,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--no-watchdog", action="store_true", help="the command watchdog runs on the robot"
     )
     parser.add_argument(
-        "--network", action="store_true", help="let a simulated run be seen beyond localhost"
+        "--network", action="store_true", help="let other hosts hear a simulated run"
     )
     parser.add_argument("--use-sim-time", action="store_true", help="take the time from /clock")
 

@@ -28,18 +28,18 @@ class Identification(RobotNode):
         super().__init__("identification", bus)
         self._manoeuvre = manoeuvre
         self._output = Output(self)
-        self._made = self._last_trouble = time.monotonic()
+        self._last_trouble = time.monotonic()
         self._waiting_said = False
-        self._interlock = Interlock(self, self._step)
+        self._interlock = Interlock(self, self._output, self._step)
         bus.receive(self, "odom", lambda odometry: manoeuvre.log.on_odometry(odometry, self.now()))
         bus.receive(self, "sensor_fault")
         self.every(1 / bus.robot.control_rate, self._step)
 
     def _step(self) -> None:
         manoeuvre, clock = self._manoeuvre, time.monotonic()
-        self.inputs.estop = bool(self._interlock.estop)
-        silent = self._interlock.watchdog_is_silent(self.bus.robot.gains.timeout)
-        veto = Reason.NO_WATCHDOG.value if silent else None
+        objection = self._interlock.objection(self.bus.robot.gains.timeout)
+        self.inputs.estop = objection is Reason.ESTOP
+        veto = objection.value if objection else None
         if manoeuvre.started is None:
             veto = self._unready() or veto
             if veto:
@@ -48,8 +48,8 @@ class Identification(RobotNode):
                 veto = "the robot has only just been heard"
         first, second = manoeuvre.step(self.now(), self.inputs, veto)
         if manoeuvre.started is None:
-            self.done = clock - self._made > PATIENCE
-            if clock - self._made > PATIENCE / 4 and not self._waiting_said:
+            self.done = self.age > PATIENCE
+            if self.age > PATIENCE / 4 and not self._waiting_said:
                 self._waiting_said = True
                 self.get_logger().info(f"not yet started: {manoeuvre.hindrance}")
         else:
@@ -58,10 +58,8 @@ class Identification(RobotNode):
 
     def _unready(self) -> str | None:
         """What is amiss with the command's topic. A running stack would fight the drive."""
-        topic = self._output.topic
-        listeners = {each.node_name for each in self.get_subscriptions_info_by_topic(topic)}
-        if self._output.form == "auto" or listeners <= {"watchdog", "recorder"}:
-            return f"nothing subscribes to {topic}"
+        if not self._output.delivers:
+            return self._output.trouble or f"nothing subscribes to {self._output.topic}"
         if self.count_publishers(self.bus.topic("reason")):
             return "the stack is running on this robot: stop it first"
         return None

@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from stsafe_ros.nodes.composed import compose
-from stsafe_ros.ros.discovery import absolute, localhost_only, robot_namespace
+from stsafe_ros.ros.discovery import absolute, robot_namespace
 from stsafe_ros.ros.overrides import holds_commands
-from stsafe_ros.ros.process import spin
+from stsafe_ros.ros.process import confine, spin
 from stsafe_ros.scenario.load import load_scenario
 
 
@@ -35,7 +35,7 @@ def run(
     scenario = load_scenario(source, profile=profile, seed=seed, robot=robot)
     namespace = absolute(namespace)
     if plant and not network:
-        os.environ.update(localhost_only())
+        confine()
     shared = {"scenario": source, "robot": robot or "", "use_sim_time": use_sim_time}
     given = {
         **shared,
@@ -43,6 +43,7 @@ def run(
         "seed": -1 if seed is None else seed,
         "duration": duration or 0.0,
         "sim": plant,
+        "network": network,
         "out": str(out or ""),
         "bag": str(bag or ""),
         "require_watchdog": not plant and (watchdog or holds_commands(scenario)),

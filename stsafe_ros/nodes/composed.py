@@ -1,5 +1,6 @@
 """Every node in one process, which suits a small computer. The watchdog has to stay outside."""
 
+import os
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -12,9 +13,10 @@ from stsafe_ros.nodes.supervisor import Supervisor
 from stsafe_ros.nodes.trajectory_generator import TrajectoryGenerator
 from stsafe_ros.nodes.visualiser import Visualiser
 from stsafe_ros.ros.bus import FleetNode
+from stsafe_ros.ros.middleware import confined
 from stsafe_ros.ros.node import BaseNode
-from stsafe_ros.ros.options import RecorderOptions, ReportOptions, SimOptions
-from stsafe_ros.ros.process import execute
+from stsafe_ros.ros.options import NetworkOptions, RecorderOptions, ReportOptions, SimOptions
+from stsafe_ros.ros.process import UnconfinedError, execute
 
 
 def compose(
@@ -26,6 +28,9 @@ def compose(
     """
     yield (host := FleetNode("composed", None, namespace, given))
     simulated = host.options(SimOptions).sim
+    network = host.options(NetworkOptions).network
+    if simulated and not network and confined(os.environ) != dict(os.environ):
+        raise UnconfinedError
     report |= bool(host.options(ReportOptions).out)
     for bus in host.buses:
         bus.composed = True

@@ -1,26 +1,38 @@
 """Turns the reference and the supervisor's decision into the command for the base."""
 
-import time
 from dataclasses import replace
 
 from stsafe_ros.gains import Gains
 from stsafe_ros.ros.bus import INPUTS, Fault, RobotNode, SignalBus
 from stsafe_ros.ros.interlock import Interlock
-from stsafe_ros.ros.node import ERROR, OK, WARN
-from stsafe_ros.ros.options import ControllerOptions
+from stsafe_ros.ros.node import ERROR, OK, START_UP, WARN
+from stsafe_ros.ros.options import ControllerOptions, SimOptions
 from stsafe_ros.ros.output import Output
-from stsafe_ros.ros.overrides import SETTINGS
+from stsafe_ros.ros.overrides import SETTINGS, dubious
 from stsafe_ros.ros.process import execute
-from stsafe_ros.ros.qos import LATCHED
 from stsafe_ros.ros.topics import Notice
 from stsafe_ros.scenario.build import make_controller
 from stsafe_ros.scenario.values import keys_of
 from stsafe_ros.signals import Command, Mode, Reason
 
 LONGEST_GAP = 0.1  # s between commands that stepping on odometry may leave
-PATIENCE = 2.0  # s of waiting for an input before that is logged
-HARMLESS = (Reason.ARRIVED, Reason.NO_GOAL, Reason.NO_TELEOP)
-STARTING = (Reason.NO_ODOMETRY, Reason.NO_SCAN, Reason.NO_REFERENCE, Reason.NO_MODE)
+HARMLESS = (
+    Reason.ARRIVED,
+    Reason.NO_GOAL,
+    Reason.NO_TELEOP,
+    Reason.WAITING_FOR_WAY,
+    Reason.GIVING_WAY,
+    Reason.HELD_BACK,
+    Reason.ENDED,
+)
+STARTING = (
+    Reason.STARTING,
+    Reason.NO_ODOMETRY,
+    Reason.NO_SCAN,
+    Reason.NO_REFERENCE,
+    Reason.NO_MODE,
+    Reason.NO_MAP_FRAME,
+)
 
 
 class Controller(RobotNode):
@@ -30,33 +42,35 @@ class Controller(RobotNode):
         super().__init__("controller", bus)
         bus, robot = self.bus, self.bus.robot
         self._law = make_controller(bus.scenario, robot)
-        self._output = Output(self)
+        options = self.options(ControllerOptions)
+        self._output = Output(self, needs_base=options.require_base)
+        self._law.checks_progress = options.require_base
         self._reason = Notice(self, "reason")
         self._send_command = bus.sender(self, "command")
         self._send_verdict = bus.sender(self, "verdict")
         self._send_fault = bus.sender(self, "controller_fault")
         self._send_gains = bus.sender(self, "gains")
-        self._announced = time.monotonic()
         self._stepped = False
         self._may_skip = 2 / robot.control_rate <= LONGEST_GAP
-        self._latch_due = self._announced + PATIENCE
-        self._watchdog_due = self._announced + 2 * PATIENCE  # it must find the base first
         self._fault: Reason | None = None
-        self._requires_watchdog = self.options(ControllerOptions).require_watchdog
 
         for name, key in keys_of(Gains).items():
             self.declare_live(f"gains.{name}", key, getattr(robot.gains, name), self._on_gain)
         self._send_gains(robot.gains)
         self._send_fault(Fault(None))
-        self._interlock = Interlock(self, self._step)
+        self._interlock = Interlock(self, self._output, self._step, options.require_watchdog)
         bus.receive(self, "odom", self._on_odometry)
         for name in (*INPUTS, "sensor_fault"):
             bus.receive(self, name)
+        if self.options(SimOptions).sim:
+            bus.receive(self, "plant_fault")
         self.create_timer(1 / robot.control_rate, self._on_period)
         for name in sorted(self.given.keys() & SETTINGS.keys()):
             self.get_logger().info(
                 f"the parameter {name} = {self.given[name]} overrides the scenario"
             )
+        for warning in dubious(robot, self.given):
+            self.get_logger().warning(warning)
 
     def _on_odometry(self, _: object) -> None:
         if not self._stepped:
@@ -73,7 +87,10 @@ class Controller(RobotNode):
         self._send_gains(self._law.gains)
 
     def _step(self) -> None:
-        if (fault := self._find_fault()) is not self._fault:
+        fault = self._interlock.objection(self._law.gains.timeout)
+        if fault is None and self.inputs.stalled:
+            fault = Reason.STALLED  # which halts the mission's clock in another process
+        if fault is not self._fault:
             self._fault = fault
             self._send_fault(Fault(fault))
         command = self._law.update(self.now(), self.inputs)
@@ -83,34 +100,10 @@ class Controller(RobotNode):
             self._announce(command)
         self._send_command(command)
 
-    def _find_fault(self) -> Reason | None:
-        interlock = self._interlock
-        if interlock.estop or (interlock.estop is None and self._latch_is_unread()):
-            return Reason.ESTOP
-        expected = self._requires_watchdog or interlock.watchdog_heard
-        if expected and interlock.watchdog_is_silent(self._law.gains.timeout):
-            return Reason.NO_WATCHDOG
-        return None
-
-    def _awaits_watchdog(self) -> bool:
-        return self._requires_watchdog and not self._interlock.watchdog_heard
-
-    def _latch_is_unread(self) -> bool:
-        """At start-up a latched `estop` counts as engaged, until its message has had time."""
-        now = time.monotonic()
-        if self.inputs.odometry.latest is None:
-            self._latch_due = now + PATIENCE
-            return False
-        return now < self._latch_due and any(
-            each.qos_profile.durability == LATCHED.durability
-            for each in self.get_publishers_info_by_topic(self.bus.topic("estop"))
-        )
-
     def _announce(self, command: Command) -> None:
-        self._announced = time.monotonic()
         self._send_verdict(command)
         if self._reason.show(command.reason.value) and command.mode is Mode.STOPPED:
-            if command.reason in (*HARMLESS, *STARTING) or self._awaits_watchdog():
+            if command.reason in (*HARMLESS, *STARTING):
                 self.get_logger().info(f"stopped: {command.reason.value}")
             else:
                 self.get_logger().warning(f"stopped: {command.reason.value}")
@@ -123,15 +116,17 @@ class Controller(RobotNode):
         missing = []
         if self.simulated_time and not self.now():
             missing.append("/clock, which use_sim_time needs")
-        if self._awaits_watchdog() and time.monotonic() > self._watchdog_due:
+        if self._interlock.awaits_watchdog:
             missing.append("the watchdog's heartbeat")
         if inputs.odometry.latest is None:
             missing.append(bus.topic(bus.robot.model.odom_topic))
             if not self.count_publishers(scan):
                 missing.append(scan)
-        elif inputs.surroundings is None and inputs.fault is not Reason.NO_MAP_FRAME:
+        elif inputs.fault is Reason.NO_MAP_FRAME:
+            missing.append("the transform from map to odom")
+        elif inputs.surroundings is None:
             missing.append(f"a usable {scan} by way of distance_sensor")
-        elif inputs.surroundings is not None and inputs.reference is None:
+        elif inputs.reference is None and inputs.fault is None:
             missing.append("the reference from trajectory_generator")
         if inputs.decision is None and not (self.simulated_time and not self.now()):
             missing.append("the mode from supervisor")
@@ -144,15 +139,18 @@ class Controller(RobotNode):
         self.complain(
             "missing",
             f"missing: {', '.join(missing)}" if missing else None,
-            log=time.monotonic() - self._announced > PATIENCE,
+            log=self.age > START_UP,
         )
         verdict = self.bus.verdict
         if verdict is None:
             return WARN, "starting", {}
         mode, reason = verdict.mode.value, verdict.reason.value
         values = {"mode": mode, "reason": reason, "output": self._output.form, "odom_skew": skew}
-        trouble = verdict.mode is Mode.STOPPED and verdict.reason not in HARMLESS
-        return ERROR if trouble else OK, f"{mode}: {reason}", dict(values)
+        level = OK
+        if verdict.mode is Mode.STOPPED and verdict.reason not in HARMLESS:
+            early = verdict.reason in STARTING and self.age < START_UP
+            level = WARN if early else ERROR
+        return level, f"{mode}: {reason}", dict(values)
 
     def close(self) -> None:
         self._output.close()

@@ -7,17 +7,19 @@ from collections.abc import Iterator
 from rosgraph_msgs.msg import Clock
 
 from stsafe_ros.nodes.reporter import SimulationReporter
-from stsafe_ros.ros.bus import FleetNode
+from stsafe_ros.ros.bus import Fault, FleetNode
 from stsafe_ros.ros.messages import to_time
-from stsafe_ros.ros.node import OK, BaseNode
+from stsafe_ros.ros.node import OK, START_UP, BaseNode
 from stsafe_ros.ros.options import PlantOptions, ReportOptions
 from stsafe_ros.ros.process import execute
 from stsafe_ros.ros.qos import RELIABLE
 from stsafe_ros.ros.simulated_base import SimulatedBase
+from stsafe_ros.ros.topics import GRAPH_PERIOD
+from stsafe_ros.signals import Reason
 from stsafe_ros.sim.simulation import Simulation, timing
 
 LEAST_TICK_RATE = 100.0  # Hz
-SETTLING = 1.0  # s for the awaited nodes to find each other
+SETTLING = 1.0  # s for the nodes to find each other, and any real robot on their topics
 
 
 class Plant(FleetNode):
@@ -32,12 +34,16 @@ class Plant(FleetNode):
             SimulatedBase(self, each, self.simulation, self._catch_up) for each in self.buses
         ]
         self._awaited = options.wait_for.replace(",", " ").split()
-        self._start_at = math.inf if self._awaited else 0.0  # on the steady clock
+        self._start_at = math.inf  # on the steady clock
         self._origin: float | None = None  # the stamp of the world's time zero
         rates = [rate for robot in scenario.robots for rate in timing(robot)[:2]]
         self._tick = 1 / max(LEAST_TICK_RATE, *rates)
         self._ticks = 0
         self._clock_out = None
+        self._send_faults = [bus.sender(self, "plant_fault") for bus in self.buses]
+        for send in self._send_faults:
+            send(Fault(None))
+        self.every(GRAPH_PERIOD, self._refuse_real_robots)
         if self.simulated_time:
             self._clock_out = self.create_publisher(Clock, "/clock", RELIABLE)
             self.now = lambda: self._ticks * self._tick
@@ -52,6 +58,7 @@ class Plant(FleetNode):
         if self._origin is None:
             if not self._may_start():
                 return
+            self._refuse_real_robots()
             self._origin = self.now()
         self._catch_up()
         for base in self.bases:
@@ -61,6 +68,10 @@ class Plant(FleetNode):
         if self._start_at == math.inf and self._ticks % 10 == 0 and not self._absent():
             self._start_at = time.monotonic() + SETTLING
         return time.monotonic() >= self._start_at
+
+    def _refuse_real_robots(self) -> None:
+        for base in self.bases:
+            base.refuse_company()
 
     def _absent(self) -> list[str]:
         """The awaited nodes that are neither beside the plant nor in every robot's namespace."""
@@ -79,9 +90,15 @@ class Plant(FleetNode):
         return self._origin is not None
 
     def health(self) -> tuple[bytes, str, dict[str, object]]:
-        absent = self._absent() if self._origin is None and self._ticks * self._tick > 10 else []
+        overdue = self._origin is None and self._ticks * self._tick > START_UP
+        absent = self._absent() if overdue else []
         self.complain("absent", f"the world waits for {', '.join(absent)}" if absent else None)
         return OK, "running", {"time": f"{self.simulation.time:.2f}"}
+
+    def close(self) -> None:
+        """The stack outlives the plant for a moment, and is not to take that for a fault."""
+        for send in self._send_faults:
+            send(Fault(Reason.ENDED))
 
 
 def _nodes() -> Iterator[BaseNode]:

@@ -1,6 +1,8 @@
 """Records every robot's inputs, decisions and commands, and the settings, as a rosbag2 in MCAP."""
 
+import json
 import time
+from dataclasses import asdict
 from functools import partial
 from typing import Any
 
@@ -10,13 +12,14 @@ from rclpy.serialization import serialize_message
 from sensor_msgs.msg import LaserScan
 from std_msgs.msg import Bool, Float64MultiArray, String
 
+from stsafe_ros.gains import Gains
 from stsafe_ros.ros.bus import FleetNode, SignalBus
 from stsafe_ros.ros.frames import TFMessage
 from stsafe_ros.ros.node import OK
 from stsafe_ros.ros.options import RecorderOptions
 from stsafe_ros.ros.process import execute
 from stsafe_ros.ros.qos import LATCHED_QUEUE, LOSSY_QUEUE, QUEUED
-from stsafe_ros.ros.topics import TwistListener, subscribe_to_orders
+from stsafe_ros.ros.topics import TwistTopic, subscribe_to_orders
 from stsafe_ros.scenario.dump import dump_scenario
 
 
@@ -28,7 +31,8 @@ class Recorder(FleetNode):
         buses = self.buses
         self._writer = BagWriter(self.options(RecorderOptions).bag or dated_name())
         self._settings = {bus.topic("settings"): dump_scenario(bus.scenario) for bus in buses}
-        self._last_order: dict[str, Any] = {}
+        self._fences: dict[str, str] = {}
+        self._gains = {bus.index: bus.robot.gains for bus in buses}
         for bus in buses:
             self._follow(bus)
         if TFMessage is not None:
@@ -50,29 +54,40 @@ class Recorder(FleetNode):
             *((String, name, LATCHED_QUEUE) for name in ("mode", "reason", "mission_status")),
         ):
             self._record(kind, bus.topic(name), qos)
-        for kind, name in ((Bool, "estop"), (String, "fence")):
-            topic = bus.topic(name)
-            subscribe_to_orders(self, kind, topic, partial(self._on_order, topic), kind is Bool)
-        self._record_twists(bus.topic("cmd_vel_in"))
+        self._record(Bool, bus.topic("estop_state"), LATCHED_QUEUE, bus.topic("estop"))
+        fence = bus.topic("fence")
+        subscribe_to_orders(self, String, fence, partial(self._on_fence, fence))
+        bus.receive(self, "gains", partial(self._on_gains, bus))
+        self._record_twists(bus.twists("cmd_vel_in"))
         if bus.robot.output == "voltage":
             self._record(Float64MultiArray, bus.topic(model.voltage_topic), QUEUED)
         else:
-            self._record_twists(bus.topic(model.cmd_vel_topic))
+            self._record_twists(bus.twists(model.cmd_vel_topic))
 
-    def _record(self, kind: Any, topic: str, qos: Any) -> None:
-        write = partial(self._write, topic, _type_name(kind), latched=qos is LATCHED_QUEUE)
+    def _record(self, kind: Any, topic: str, qos: Any, name_in_bag: str = "") -> None:
+        latched = qos is LATCHED_QUEUE
+        write = partial(self._write, name_in_bag or topic, _type_name(kind), latched=latched)
         self.create_subscription(kind, topic, lambda cdr: write(cdr), qos, raw=True)
 
-    def _record_twists(self, topic: str) -> None:
-        listener: TwistListener = TwistListener(
-            self, topic, lambda cdr: self._write(topic, listener.type_name, cdr), LOSSY_QUEUE, True
-        )
+    def _record_twists(self, topic: TwistTopic) -> None:
+        def write(cdr: bytes) -> None:
+            self._write(topic.name, topic.type_name, cdr)
 
-    def _on_order(self, topic: str, message: Any) -> None:
-        """An order arrives more than once, so only changes are kept."""
-        if message.data != self._last_order.get(topic):
-            self._last_order[topic] = message.data
-            self._write(topic, _type_name(type(message)), serialize_message(message), latched=True)
+        topic.listen(self, write, LOSSY_QUEUE, raw=True)
+
+    def _on_fence(self, topic: str, message: String) -> None:
+        """It arrives more than once, so only changes are kept."""
+        if message.data != self._fences.get(topic):
+            self._fences[topic] = message.data
+            self._write_text(topic, message)
+
+    def _on_gains(self, bus: SignalBus, gains: Gains) -> None:
+        if gains != self._gains[bus.index]:
+            self._gains[bus.index] = gains
+            self._write_text(bus.topic("gains"), String(data=json.dumps(asdict(gains))))
+
+    def _write_text(self, topic: str, message: String) -> None:
+        self._write(topic, _type_name(String), serialize_message(message), latched=True)
 
     def _write(self, topic: str, kind: str, cdr: bytes, latched: bool = False) -> None:
         """The settings take the time of the first message, by when a simulated clock is set."""

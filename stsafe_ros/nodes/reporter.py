@@ -2,7 +2,6 @@
 
 import math
 import tempfile
-import time
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from functools import partial
@@ -10,11 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from stsafe_ros.geometry import wrap
+from stsafe_ros.geometry import Points, wrap
 from stsafe_ros.progress import Progress
 from stsafe_ros.reference import reference_at
 from stsafe_ros.report.results import Results, Source
-from stsafe_ros.ros.bus import FleetNode, SignalBus
+from stsafe_ros.report.snapshot import Snapshot
+from stsafe_ros.ros.bus import FleetNode, Returns, SignalBus
 from stsafe_ros.ros.options import ReportOptions
 from stsafe_ros.ros.process import execute
 from stsafe_ros.ros.simulated_base import SimulatedBase
@@ -41,11 +41,17 @@ class Reporter(FleetNode, ABC):
             scenario, self._scratch.name if self._scratch else options.out, source
         )
         self._duration = options.duration or scenario.duration
+        self._exits_with_result = options.exit_with_result
         self._finite = [bus for bus in buses if make_mission(bus.robot).finite]
         self._progress: Progress | None = None  # from the start of the run
         self._last_busy = 0.0
+        self._scans: dict[int, Points] = {}  # each robot's newest returns
         for bus in buses:
-            bus.receive(self, "reference")
+            for name in ("odom", "reference", "decision", "memory"):
+                bus.receive(self, name)
+            if options.out:
+                bus.receive(self, "returns", partial(self._keep_scan, bus))
+            bus.receive(self, "surroundings", partial(self._show, bus))
         self.every(0.1, self._check_end)
 
     @abstractmethod
@@ -55,6 +61,16 @@ class Reporter(FleetNode, ABC):
     @abstractmethod
     def _flush(self) -> None:
         """Hand the rows so far to the results."""
+
+    def _keep_scan(self, bus: SignalBus, returns: Returns) -> None:
+        self._scans[bus.index] = returns.points
+
+    def _show(self, bus: SignalBus, _: Surroundings) -> None:
+        """Add what the robot now knows to the report's playback."""
+        if not self._scratch:
+            scan = self._scans.get(bus.index)
+            snapshot = Snapshot.of(self._elapsed(), bus.now(), bus.inputs, scan)
+            self._results.show(bus.robot.name, snapshot)
 
     def _check_end(self) -> None:
         elapsed = self._elapsed()
@@ -77,8 +93,9 @@ class Reporter(FleetNode, ABC):
         summary = self._results.finish(
             {bus.robot.name: _status(bus) for bus in self.buses},
             {bus.robot.name for bus in (*unstarted, *unfinished)},
+            interrupted=not self.done,
         )
-        self.exit_status = summary.exit_status
+        self.exit_status = summary.exit_status if self._exits_with_result else 0
         if self._scratch:
             self._scratch.cleanup()
         print(summary.text.rpartition("\n")[0] if self._scratch else summary.text, flush=True)
@@ -118,11 +135,9 @@ class RobotReporter(Reporter):
         super().__init__("robot", host)
         buses = self.buses
         self._rows: dict[str, list[tuple[object, ...]]] = {bus.robot.name: [] for bus in buses}
-        self._made = time.monotonic()
         self._time = 0.0
         self._last_row: float | None = None
         for bus in buses:
-            bus.receive(self, "odom")
             bus.receive(self, "surroundings", self._add_points)
             bus.receive(self, "command", partial(self._add_row, bus))
 
@@ -144,7 +159,7 @@ class RobotReporter(Reporter):
             nearest = view.distances.argmin()
             distance, safe = view.distances[nearest], view.safe[nearest]
         solid = view.distances[: len(view.distances) - seen.fence_count].min(initial=math.inf)
-        here, there = seen.frame.to_child(state.position), seen.frame.to_child(_target(bus, now))
+        here, there = seen.frame.to_child(state.position), _target(bus, now)
         pose = here.real, here.imag, wrap(state.theta - seen.frame.theta), state.v, state.omega
         rows = self._rows[bus.robot.name]
         rows.append(
@@ -157,7 +172,7 @@ class RobotReporter(Reporter):
     def _elapsed(self) -> float:
         """The duration also bounds the wait for a robot that never reports."""
         if self._last_row is None:
-            return self._duration if time.monotonic() - self._made > self._duration + 5 else 0.0
+            return self._duration if self.age > self._duration + 5 else 0.0
         return self._time
 
     def _flush(self) -> None:
@@ -178,10 +193,11 @@ def _status(bus: SignalBus) -> Status:
 
 
 def _target(bus: SignalBus, now: float) -> complex:
-    reference = bus.inputs.reference
-    if reference is None or reference.task in (Task.PATROL, Task.TELEOP):
+    """Where the robot should be, in the scenario's frame."""
+    reference, seen = bus.inputs.reference, bus.inputs.surroundings
+    if reference is None or seen is None or reference.task in (Task.PATROL, Task.TELEOP):
         return NOWHERE
-    return reference_at(reference, now).position
+    return seen.frame.to_child(reference_at(reference, now).position)
 
 
 def main() -> None:

@@ -25,7 +25,7 @@ class Supervisor(RobotNode):
         bus.receive(self, "reference", self._decide)
         bus.receive(self, "verdict", self._show_mode)
         bus.receive(self, "gains", self._on_gains)
-        for name in ("odom", "surroundings", "controller_fault", "sensor_fault"):
+        for name in ("odom", "surroundings", "memory", "controller_fault", "sensor_fault"):
             bus.receive(self, name)
         self.create_timer(PLAN_PERIOD, self._fill_in)
 

@@ -10,9 +10,9 @@ from geometry_msgs.msg import Point
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
-from stsafe_ros.geometry import Grid, Points, Pose
+from stsafe_ros.geometry import NO_POINTS, Grid, Points, Pose
 from stsafe_ros.reference import reference_at
-from stsafe_ros.ros.bus import RobotNode, SignalBus
+from stsafe_ros.ros.bus import Returns, RobotNode, SignalBus
 from stsafe_ros.ros.messages import place, quaternion
 from stsafe_ros.ros.node import OK
 from stsafe_ros.ros.options import SimOptions, VisualiserOptions
@@ -24,6 +24,7 @@ from stsafe_ros.signals import Mode, State, Surroundings, Task
 
 Colour = tuple[float, float, float]
 SOLID, FENCE, ROUTE, SEEN = (0.45, 0.45, 0.5), (0.6, 0.3, 0.8), (0.2, 0.6, 0.9), (0.9, 0.25, 0.2)
+SCAN, MEMORY, WAY, MOVER = (0.1, 0.1, 0.1), (0.65, 0.55, 0.4), (0.0, 0.45, 0.45), (0.9, 0.3, 0.7)
 MODES = {
     Mode.TRACKING: (0.2, 0.7, 0.3),
     Mode.AVOIDING: (0.95, 0.55, 0.1),
@@ -35,17 +36,21 @@ RING = np.exp(1j * np.linspace(0, math.tau, 37))
 SCENERY_PERIOD = 2.0  # s
 TRAIL_STEP, TRAIL_POINTS = 0.05, 400  # m, and how many are kept
 MOST_POINTS = 2000  # in one marker
+MOST_RETURNS = 400  # of a scan, which is drawn much more often
+FORECAST = 1.0  # s of its motion that is drawn ahead of a mover
 
 
 class Visualiser(RobotNode):
     def __init__(self, bus: SignalBus | None = None) -> None:
         super().__init__("visualiser", bus)
-        self._rate = self.options(VisualiserOptions).marker_rate
+        options = self.options(VisualiserOptions)
+        self._rate, self._frame_name = options.marker_rate, options.marker_frame
         self._markers = self.create_publisher(MarkerArray, "markers", RELIABLE)
         self._world = self.bus.scenario.world if self.options(SimOptions).sim else World()
         self._fences = self.bus.scenario.fence
         self._scenery: list[Marker] = []
         self._trail: list[complex] = []
+        self._scan = NO_POINTS
         self._frames_drawn = 0
         self._timer: Any = None
         self.bus.receive_fences(self, self._on_fences)
@@ -53,12 +58,16 @@ class Visualiser(RobotNode):
     def _on_fences(self, fences: Fences) -> None:
         self._fences, self._scenery, self._frames_drawn = fences, [], 0
 
+    def _on_returns(self, returns: Returns) -> None:
+        self._scan = returns.points
+
     def health(self) -> tuple[bytes, str, dict[str, object]]:
         """Also starts and stops drawing, as subscribers come and go."""
         watched = self._markers.get_subscription_count() > 0
         if watched and self._timer is None:
-            for name in ("odom", "surroundings", "reference", "verdict"):
+            for name in ("odom", "surroundings", "memory", "reference", "decision", "verdict"):
                 self.bus.receive(self, name)
+            self.bus.receive(self, "returns", self._on_returns)
             self._timer = self.every(1 / self._rate, self._draw)
         elif not watched and self._timer is not None:
             self.bus.release(self)
@@ -70,12 +79,19 @@ class Visualiser(RobotNode):
         state, surroundings = self.inputs.odometry.latest, self.inputs.surroundings
         if state is None or surroundings is None:
             return
-        markers = [*self._robot(state), *self._perception(state, surroundings)]
+        odom = surroundings.frame.inverse() if self._frame_name else Pose()
+        markers = _placed([*self._robot(state), *self._perception(state, surroundings)], odom)
+        markers += _placed([self._label()], odom.compose(self._beside(state)))
         if self._frames_drawn % math.ceil(SCENERY_PERIOD * self._rate) == 0:
-            markers += self._placed_scenery(surroundings.frame)
+            markers += _placed(self._scenario(), odom.compose(surroundings.frame))
+            memory = _marker(
+                "remembered", Marker.POINTS, _thinned(surroundings.remembered), MEMORY, 0.04
+            )
+            markers += _placed([memory], odom.compose(surroundings.memory_frame))
         self._frames_drawn += 1
         for marker in markers:
-            marker.header.frame_id, marker.id = self.bus.frames.odom, self.bus.index
+            marker.header.frame_id = self._frame_name or self.bus.frames.odom
+            marker.id = self.bus.index
         self._markers.publish(MarkerArray(markers=markers))
 
     def _robot(self, state: State) -> Iterator[Marker]:
@@ -86,14 +102,24 @@ class Visualiser(RobotNode):
         if not self._trail or abs(here - self._trail[-1]) > TRAIL_STEP:
             self._trail = [*self._trail[-TRAIL_POINTS:], here]
         yield _marker("path", Marker.LINE_STRIP, [*self._trail, here], MODES[Mode.TRACKING])
+
+    def _label(self) -> Marker:
+        verdict = self.bus.verdict
+        colour = MODES[verdict.mode if verdict else Mode.STOPPED]
         label = _marker("mode", Marker.TEXT_VIEW_FACING, [], colour, 0.12)
         label.text = f"{verdict.mode.value}: {verdict.reason.value}" if verdict else "starting"
-        place(label.pose.position, here + 1j * (radius + 0.15))
-        yield label
+        return label
+
+    def _beside(self, state: State) -> Pose:
+        return Pose(state.position.real, state.position.imag + self.bus.robot.model.radius + 0.15)
 
     def _perception(self, state: State, surroundings: Surroundings) -> Iterator[Marker]:
         points, here = surroundings.points, state.position
         yield _marker("surroundings", Marker.POINTS, _thinned(points), SEEN, 0.02)
+        yield _marker("scan", Marker.POINTS, _thinned(self._scan, MOST_RETURNS), SCAN, 0.015)
+        yield _lines("movers", _movers(surroundings), MOVER)
+        way = self.inputs.decision.path if self.inputs.decision else NO_POINTS
+        yield _marker("way", Marker.LINE_STRIP, _thinned(way), WAY, 0.03)
         closest: list[complex] = []
         zone: list[complex] = []
         if len(points):
@@ -108,8 +134,8 @@ class Visualiser(RobotNode):
             yield _marker("reference", Marker.SPHERE_LIST, [target], ROUTE, 0.07)
             yield _marker("ahead", Marker.LINE_STRIP, reference.ahead, ROUTE, 0.02)
 
-    def _placed_scenery(self, frame: Pose) -> list[Marker]:
-        """What the scenario holds is built once, in its frame, and placed by the marker's pose."""
+    def _scenario(self) -> list[Marker]:
+        """What the scenario holds is built once, in its own frame."""
         if not self._scenery:
             world, fences = self._world, self._fences
             solids = [complex(x, y) + radius * RING for x, y, radius in world.circles]
@@ -127,9 +153,6 @@ class Visualiser(RobotNode):
                 _cells("map", world.map, SOLID),
                 _cells("mask", fences.mask, FENCE),
             ]
-        for marker in self._scenery:
-            place(marker.pose.position, frame.position)
-            marker.pose.orientation = quaternion(frame.theta)
         return self._scenery
 
     def _reach(self, center: complex, radius: float) -> float:
@@ -154,6 +177,21 @@ def _marker(
     return marker
 
 
+def _placed(markers: list[Marker], frame: Pose) -> list[Marker]:
+    for marker in markers:
+        place(marker.pose.position, frame.position)
+        marker.pose.orientation = quaternion(frame.theta)
+    return markers
+
+
+def _movers(seen: Surroundings) -> Iterator[Points]:
+    for centre, velocity, radius in zip(
+        seen.movers, seen.mover_velocities, seen.mover_radii, strict=True
+    ):
+        yield centre + radius * RING[::2]
+        yield np.array([centre, centre + FORECAST * velocity])
+
+
 def _lines(name: str, lines: Iterable[Points], colour: Colour) -> Marker:
     ends = [end for line in lines for end in np.repeat(_thinned(line), 2)[1:-1]]
     return _marker(name, Marker.LINE_LIST, ends, colour, 0.02)
@@ -174,8 +212,8 @@ def _closed(outline: Points) -> Points:
     return np.append(outline, outline[0])
 
 
-def _thinned(points: Points) -> Points:
-    return points[:: 1 + len(points) // MOST_POINTS]
+def _thinned(points: Points, most: int = MOST_POINTS) -> Points:
+    return points[:: 1 + len(points) // most]
 
 
 def main() -> None:

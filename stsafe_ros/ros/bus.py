@@ -10,6 +10,7 @@ from std_msgs.msg import Float64MultiArray, String
 
 from stsafe_ros.errors import InputError
 from stsafe_ros.gains import Gains
+from stsafe_ros.geometry import NO_FLOATS, NO_POINTS, Floats, Points
 from stsafe_ros.inputs import Inputs
 from stsafe_ros.ros.codec import Codec
 from stsafe_ros.ros.discovery import robot_namespace, within
@@ -17,7 +18,7 @@ from stsafe_ros.ros.frames import Frames
 from stsafe_ros.ros.messages import read_odometry
 from stsafe_ros.ros.node import BaseNode
 from stsafe_ros.ros.qos import LATCHED, RELIABLE, SENSOR
-from stsafe_ros.ros.topics import subscribe_to_orders
+from stsafe_ros.ros.topics import TwistTopic, subscribe_to_orders
 from stsafe_ros.scenario.choose import find_robot
 from stsafe_ros.scenario.load import parse_fences
 from stsafe_ros.scenario.schema import Fences, Robot, Scenario
@@ -30,8 +31,23 @@ class Fault(NamedTuple):
     reason: Reason | None
 
 
+class Memory(NamedTuple):
+    """What `Surroundings` remember. It is large and changes seldom, so it travels apart."""
+
+    remembered: Points = NO_POINTS
+    remembered_safe_distances: Floats = NO_FLOATS
+
+
+class Returns(NamedTuple):
+    """The newest scan in the odometry frame, for drawing."""
+
+    points: Points
+
+
 SIGNALS: dict[str, tuple[type, Any]] = {
     "surroundings": (Surroundings, RELIABLE),
+    "memory": (Memory, LATCHED),
+    "returns": (Returns, RELIABLE),
     "reference": (Reference, RELIABLE),
     "decision": (Decision, RELIABLE),
     "command": (Command, RELIABLE),
@@ -39,7 +55,10 @@ SIGNALS: dict[str, tuple[type, Any]] = {
     "gains": (Gains, LATCHED),
     "controller_fault": (Fault, LATCHED),
     "sensor_fault": (Fault, LATCHED),
+    "plant_fault": (Fault, LATCHED),
 }
+FAULTS = ("plant_fault", "controller_fault", "sensor_fault")  # the first that holds is given
+Listener = tuple[BaseNode, Callable[[Any], None]]
 INPUTS = ("surroundings", "reference", "decision")
 
 
@@ -57,18 +76,34 @@ class SignalBus:
         self.inputs = Inputs(robot.model)
         self.frames = Frames(namespace)
         self.verdict: Command | None = None
-        self._faults: dict[str, Reason | None] = {"controller_fault": None, "sensor_fault": None}
+        self._faults: dict[str, Reason | None] = dict.fromkeys(FAULTS)
         self._fence_text: str | None = None
-        self._listeners: defaultdict[str, list[Callable[[Any], None]]] = defaultdict(list)
+        self._memory = Memory()
+        self._listeners: defaultdict[str, list[Listener]] = defaultdict(list)
+        self._publishers: dict[str, Any] = {}
+        self._twists: dict[str, TwistTopic] = {}
         self._subscriptions: dict[str, tuple[BaseNode, Any]] = {}
+
+    @property
+    def fleet_namespace(self) -> str | None:
+        """The namespace of the whole run, if this robot is one of several below it."""
+        parent, _, name = self.namespace.rpartition("/")
+        return parent or "/" if len(self.scenario.robots) > 1 and name == self.robot.name else None
 
     def topic(self, name: str) -> str:
         return within(self.namespace, name)
 
+    def twists(self, name: str) -> TwistTopic:
+        topic = self.topic(name)
+        return self._twists.setdefault(topic, TwistTopic(topic))
+
     def receive(self, node: BaseNode, name: str, then: Callable[[Any], None] | None = None) -> None:
-        """Keep the signal `name`, or `odom`, up to date here, and call `then` with each value."""
+        """Keep the signal `name`, or `odom`, up to date here, and call `then` with each value.
+
+        From another process, `surroundings` remember nothing unless `memory` is received too.
+        """
         if then:
-            self._listeners[name].append(then)
+            self._listeners[name].append((node, then))
         if name in self._subscriptions:
             return
         if name == "odom":
@@ -86,10 +121,12 @@ class SignalBus:
         """Call `then` with each valid replacement that arrives on `fence`."""
         if not self._listeners["fence"]:
             subscribe_to_orders(node, String, self.topic("fence"), partial(self._on_fence, node))
-        self._listeners["fence"].append(then)
+        self._listeners["fence"].append((node, then))
 
     def release(self, node: BaseNode) -> None:
-        """Drop the subscriptions that were made for this node."""
+        """Stop receiving signals for this node."""
+        for name in SIGNALS:
+            self._listeners[name] = [each for each in self._listeners[name] if each[0] is not node]
         for name, (owner, subscription) in list(self._subscriptions.items()):
             if owner is node:
                 node.destroy_subscription(subscription)
@@ -100,19 +137,30 @@ class SignalBus:
         kind, qos = SIGNALS[name]
         codec: Codec[Any] = Codec(kind)
         publisher = node.create_publisher(Float64MultiArray, self._wire(name), qos)
+        self._publishers[name] = publisher
 
         def send(value: Any) -> None:
             if qos is LATCHED or publisher.get_subscription_count():
-                publisher.publish(codec.encode(value))
+                light = value._replace(**Memory()._asdict()) if kind is Surroundings else value
+                publisher.publish(codec.encode(light))
             self._deliver(name, value)
 
         return send
+
+    def is_awaited(self, name: str) -> bool:
+        """Whether anyone listens to a signal that is sent from here."""
+        return bool(self._listeners[name] or self._publishers[name].get_subscription_count())
 
     def _wire(self, name: str) -> str:
         return self.topic(f"stsafe/{name}")
 
     def _on_message(self, name: str, codec: Codec[Any], message: Float64MultiArray) -> None:
-        self._deliver(name, codec.decode(message))
+        value = codec.decode(message)
+        if name == "memory":
+            self._memory = value
+        elif name == "surroundings":
+            value = value._replace(**self._memory._asdict())
+        self._deliver(name, value)
 
     def _on_odom(self, cdr: bytes) -> None:
         odometry, self.frames.odom, self.frames.base = read_odometry(cdr)
@@ -137,10 +185,10 @@ class SignalBus:
         elif name in self._faults:
             self._faults[name] = value.reason
             self.inputs.fault = next(filter(None, self._faults.values()), None)
-            self.inputs.estop = self.inputs.fault is Reason.ESTOP
+            self.inputs.estop = Reason.ESTOP in self._faults.values()
         elif name == "verdict":
             self.verdict = value
-        for listener in self._listeners[name]:
+        for _, listener in self._listeners[name]:
             listener(value)
 
 

@@ -6,11 +6,12 @@ import re
 from stsafe_ros.errors import InputError
 from stsafe_ros.scenario.schema import Robot, Scenario
 
+SCENARIO_FRAME = "scenario"  # the name of the scenario's frame in markers, plans and goals
 _TOKEN = "[A-Za-z_][A-Za-z0-9_]*"
 
 
 def localhost_only() -> dict[str, str]:
-    """The environment that keeps DDS on this machine, whatever peers the user has named."""
+    """The variables that stop ROS from searching the network. Other hosts can still reach it."""
     humble = os.environ.get("ROS_DISTRO") == "humble"
     return {
         "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST",

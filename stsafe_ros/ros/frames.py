@@ -1,5 +1,6 @@
 """The frames that a robot's messages name, and TF between them, where tf2_msgs is installed."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from stsafe_ros.geometry import Pose
@@ -34,14 +35,14 @@ class Frames:
         """
         if TFMessage is None:
             return
-        streams = [("tf_static", self._on_fixed, LATCHED_QUEUE), ("tf", self._store, SENSOR)]
+        streams = [("tf_static", self._on_fixed, LATCHED_QUEUE), ("tf", self._on_moving, SENSOR)]
         for name, callback, qos in streams if moving else streams[:1]:
             for topic in {f"/{name}", within(self._namespace, name)} - self._topics:
                 self._topics.add(topic)
                 node.create_subscription(TFMessage, topic, callback, qos)
 
     def assume_map_at_odom(self) -> None:
-        """As in a simulated world, where odometry is exact."""
+        """As in a simulated world, until odometry drifts."""
         self.tree.set("map", self.odom, (0, 0, 0), (0, 0, 0, 1))
         self.available = True
 
@@ -51,10 +52,13 @@ class Frames:
 
     def _on_fixed(self, message: Any) -> None:
         self.fixed_revision += 1
-        self._store(message)
+        self.store(message.transforms)
 
-    def _store(self, message: Any) -> None:
-        for each in message.transforms:
+    def _on_moving(self, message: Any) -> None:
+        self.store(message.transforms)
+
+    def store(self, transforms: Iterable[Any]) -> None:
+        for each in transforms:
             p, q = each.transform.translation, each.transform.rotation
             parent, child = each.header.frame_id, each.child_frame_id
             self.tree.set(parent, child, (p.x, p.y, p.z), (q.x, q.y, q.z, q.w))

@@ -1,27 +1,25 @@
 """The launch descriptions. The files in launch/ only choose one."""
 
+import os
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
-from ament_index_python.packages import get_package_share_directory
+from ament_index_python.packages import get_package_share_directory, get_packages_with_prefixes
 from launch import LaunchDescription
-from launch.actions import (
-    DeclareLaunchArgument,
-    LogInfo,
-    OpaqueFunction,
-    RegisterEventHandler,
-    Shutdown,
-)
+from launch.actions import LogInfo, RegisterEventHandler, Shutdown
 from launch.event_handlers import OnShutdown
 from launch_ros.actions import Node
 
 from stsafe_ros.errors import InputError
-from stsafe_ros.ros import options
-from stsafe_ros.ros.discovery import absolute, localhost_only, robot_namespace, within
-from stsafe_ros.ros.overrides import checked, holds_commands
+from stsafe_ros.extras import require_rosbags
+from stsafe_ros.ros import options, rviz
+from stsafe_ros.ros.discovery import absolute, robot_namespace
+from stsafe_ros.ros.launch_arguments import PACKAGE, description
+from stsafe_ros.ros.middleware import confined, confinement_notice, with_room
+from stsafe_ros.ros.overrides import holds_commands
 from stsafe_ros.scenario.check import check_scenario
 from stsafe_ros.scenario.choose import find_robot
 from stsafe_ros.scenario.dump import dump_scenario, load_text
@@ -29,59 +27,29 @@ from stsafe_ros.scenario.load import load_scenario
 from stsafe_ros.scenario.schema import Robot, Scenario
 from stsafe_ros.scenario.values import keys_of
 
-T = TypeVar("T")
-PACKAGE = "stsafe_ros"
 REPLAY = "/replay"
 ON_REPLAY: dict[str, Any] = {  # relative topics, so that no command leaves the replay's namespace
     "model.scan_topic": "scan",
     "model.odom_topic": "odom",
     "model.cmd_vel_topic": "cmd_vel",
     "model.voltage_topic": "wheel_voltages",
+    "require_base": False,
 }
 
 
 def stack_launch(scenario: str, composed: bool = False) -> LaunchDescription:
-    return _description(options.LaunchArguments(scenario), lambda given: _stack(given, composed))
+    return description(options.LaunchArguments(scenario), lambda given: stack(given, composed))
 
 
 def watchdog_launch() -> LaunchDescription:
-    return _description(options.WatchdogArguments(), _watchdog)
+    return description(options.WatchdogArguments(), _watchdog)
 
 
 def replay_launch() -> LaunchDescription:
-    return _description(options.ReplayArguments(), _replay)
+    return description(options.ReplayArguments(), _replay)
 
 
-def _description(defaults: T, build: Callable[[T], Iterator[Any]]) -> LaunchDescription:
-    """Declare a dataclass's fields as launch arguments, and build from their checked values."""
-    kind, keys = type(defaults), keys_of(type(defaults))
-
-    def actions(context: Any) -> list[Any]:
-        texts = context.launch_configurations
-        values = {
-            name: checked(name, key, _typed(texts[name], key.hint)) for name, key in keys.items()
-        }
-        return list(build(kind(**values)))
-
-    arguments = [
-        DeclareLaunchArgument(
-            name,
-            default_value=str(getattr(defaults, name)).lower(),
-            description=key.declaration.doc,
-        )
-        for name, key in keys.items()
-    ]
-    return LaunchDescription([*arguments, OpaqueFunction(function=actions)])
-
-
-def _typed(text: str, hint: Any) -> object:
-    try:
-        return float(text) if hint is float else text
-    except ValueError:
-        return text
-
-
-class _Starter:
+class Starter:
     """Makes nodes that share parameters, an environment and remappings."""
 
     def __init__(self, params_file: str, local: bool, **parameters: Any) -> None:
@@ -89,7 +57,9 @@ class _Starter:
         if not file.is_file():
             raise InputError(f"params_file: there is no file {file}")
         self._file, self._parameters = str(file), parameters
-        self._environment = localhost_only() if local else {}
+        self._environment = confined(os.environ) if local else with_room(os.environ)
+        notice = confinement_notice(os.environ) if local else None
+        self.notices = [LogInfo(msg=notice)] if notice else []
         self.remappings: list[tuple[str, str]] = []
 
     def __call__(self, executable: str, namespace: str, ends: bool = False, **own: Any) -> Node:
@@ -110,54 +80,79 @@ class _Starter:
             namespace=namespace,
             parameters=[self._file, {**self._parameters, **own}],
             remappings=self.remappings,
-            additional_env=self._environment,
+            env=self._environment,
             output="screen",
             on_exit=on_exit,
         )
 
-    def rviz(self, namespace: str) -> Node:
-        """RViz, which is to show every robot's markers: call it before starting the others."""
-        self.remappings.append(("markers", within(namespace, "markers")))
-        return Node(
+    def rviz(self, scenario: Scenario, namespace: str, simulated: bool) -> Iterator[Any]:
+        """RViz, showing every robot. Call it before starting the nodes that draw."""
+        if "rviz2" not in get_packages_with_prefixes():
+            distribution = os.environ.get("ROS_DISTRO", "$ROS_DISTRO")
+            raise InputError(f"rviz:=true needs RViz: sudo apt install ros-{distribution}-rviz2")
+        frame = rviz.shared_frame(scenario, namespace, simulated)
+        if frame != "odom":
+            self._parameters["marker_frame"] = frame
+        text = rviz.configuration(_config("stsafe.rviz"), scenario, namespace, frame)
+        file, removal = _temporary(text, ".rviz")
+        yield removal
+        yield Node(
             package="rviz2",
             executable="rviz2",
             namespace=namespace,
-            arguments=["-d", _config("stsafe.rviz")],
+            arguments=["-d", file],
             parameters=[{"use_sim_time": self._parameters["use_sim_time"]}],
             remappings=self.remappings,
-            additional_env=self._environment,
+            env=self._environment,
         )
 
 
-def _stack(given: options.LaunchArguments, composed: bool) -> Iterator[Any]:
+def stack(
+    given: options.LaunchArguments,
+    composed: bool,
+    extra: Callable[[Starter, Robot, str], Iterator[Any]] | None = None,
+    without: Collection[str] = (),
+) -> Iterator[Any]:
+    """The actions that start the stack.
+
+    `extra` adds processes for a robot, in its namespace. They run the nodes named in `without`.
+    """
     scenario = load_scenario(
         given.scenario, profile=given.profile or None, robot=given.robot or None
     )
     if given.sim and given.robot_name:
         raise InputError("robot_name needs sim:=false, since the plant simulates every robot")
-    yield from _warnings(scenario)
+    recording = given.record or bool(given.bag)
+    if recording:
+        require_rosbags()
     root = absolute(given.namespace)
-    shared = _pick(given, "scenario", "profile", "robot", "robot_name", "use_sim_time")
-    start = _Starter(given.params_file, given.sim and not given.network, **shared)
-    report = _pick(given, "out", "duration")
+    shared = _pick(given, "scenario", "profile", "robot", "robot_name", "use_sim_time", "sim")
+    start = Starter(given.params_file, given.sim and not given.network, **shared)
+    yield from (*start.notices, *_warnings(scenario))
+    # launch takes any exit status but 0 for a crash
+    report = {**_pick(given, "out", "duration"), "exit_with_result": False}
     needs_watchdog = given.watchdog or (not given.sim and holds_commands(scenario))
     guarded = {"require_watchdog": True} if needs_watchdog else {}  # else params_file may ask
-    recording = given.record or bool(given.bag)
     if given.rviz:
-        yield start.rviz(root)
+        yield from start.rviz(scenario, root, given.sim)
     for robot in _robots(scenario, given.robot_name):
         namespace = robot_namespace(root, scenario, robot)
         if given.watchdog:
             yield start("watchdog", namespace)
         for executable in () if composed else (*options.STACK, "visualiser"):
-            yield start(executable, namespace, sim=given.sim, **guarded)
+            if executable not in without:
+                yield start(executable, namespace, **guarded)
+        if extra:
+            yield from extra(start, robot, namespace)
     if recording:
         yield start("recorder", root, bag=given.bag)
+    awaited = [*options.STACK, *["watchdog"] * given.watchdog, *["recorder"] * recording]
+    report["wait_for"] = ",".join(awaited)
     if composed:
-        yield start("composed", root, ends=bool(given.out), sim=given.sim, **report, **guarded)
+        ends = bool(given.out)
+        yield start("composed", root, ends=ends, network=given.network, **report, **guarded)
     elif given.sim:
-        awaited = [*options.STACK, *["watchdog"] * given.watchdog, *["recorder"] * recording]
-        yield start("plant", root, ends=True, wait_for=",".join(awaited), **report)
+        yield start("plant", root, ends=True, **report)
     elif given.out:
         yield start("reporter", root, ends=True, **report)
 
@@ -165,22 +160,23 @@ def _stack(given: options.LaunchArguments, composed: bool) -> Iterator[Any]:
 def _watchdog(given: options.WatchdogArguments) -> Iterator[Any]:
     scenario = load_scenario(given.scenario, robot=given.robot or None)
     robot = find_robot(scenario, given.robot_name)
-    start = _Starter(given.params_file, False, **_pick(given, "scenario", "robot", "use_sim_time"))
+    start = Starter(given.params_file, False, **_pick(given, "scenario", "robot", "use_sim_time"))
     yield start("watchdog", robot_namespace(absolute(given.namespace), scenario, robot), ends=True)
 
 
 def _replay(given: options.ReplayArguments) -> Iterator[Any]:
     if not given.bag:
         raise InputError("give the recording as bag:=PATH")
+    require_rosbags()
     scenario = _replayed_scenario(given)
-    with tempfile.NamedTemporaryFile("w", suffix=".yaml", encoding="utf-8", delete=False) as file:
-        file.write(dump_scenario(scenario))
-    yield RegisterEventHandler(OnShutdown(on_shutdown=lambda *_: Path(file.name).unlink(True)))
-    start = _Starter(given.params_file, not given.network, use_sim_time=True)
+    start = Starter(given.params_file, not given.network, use_sim_time=True)
     start.remappings += [(name, REPLAY + name) for name in ("/tf", "/tf_static")]
+    yield from start.notices
     if given.rviz:
-        yield start.rviz(REPLAY)
-    yield start("composed", REPLAY, scenario=file.name, sim=False, **ON_REPLAY)
+        yield from start.rviz(scenario, REPLAY, simulated=False)
+    file, removal = _temporary(dump_scenario(scenario), ".yaml")
+    yield removal
+    yield start("composed", REPLAY, scenario=file, sim=False, **ON_REPLAY)
     yield start("player", REPLAY, ends=True, **_pick(given, *keys_of(options.PlayerOptions)))
 
 
@@ -218,5 +214,13 @@ def _pick(given: object, *names: str) -> dict[str, Any]:
     return {name: getattr(given, name) for name in names}
 
 
-def _config(name: str) -> str:
-    return str(Path(get_package_share_directory(PACKAGE), "config", name))
+def _config(name: str) -> Path:
+    return Path(get_package_share_directory(PACKAGE), "config", name)
+
+
+def _temporary(text: str, suffix: str) -> tuple[str, Any]:
+    """The name of a file with this text, and the action that removes it when the launch ends."""
+    with tempfile.NamedTemporaryFile("w", suffix=suffix, encoding="utf-8", delete=False) as file:
+        file.write(text)
+    path = Path(file.name)
+    return file.name, RegisterEventHandler(OnShutdown(on_shutdown=lambda *_: path.unlink(True)))

@@ -27,6 +27,12 @@ def quaternion(theta: float, upside_down: bool = False) -> Quaternion:
     return Quaternion(x=x, y=y, z=z, w=w)
 
 
+def facing(orientation: Quaternion) -> float | None:
+    """The heading of an orientation. One that is all zeros has none."""
+    parts = orientation.x, orientation.y, orientation.z, orientation.w
+    return heading(*parts) if any(parts) else None
+
+
 def read_odometry(cdr: bytes) -> tuple[Odometry, str, str]:
     """A serialised nav_msgs/Odometry, with its frame and its child frame.
 
@@ -63,6 +69,8 @@ def read_scan(message: LaserScan) -> Scan:
         message.range_min,
         message.range_max,
         np.asarray(message.ranges, np.float32),
+        message.time_increment,
+        message.scan_time,
     )
 
 
@@ -73,6 +81,8 @@ def scan_message(scan: Scan, frame: str) -> LaserScan:
         angle_increment=float(scan.angle_increment),
         range_min=float(scan.range_min),
         range_max=float(scan.range_max),
+        time_increment=float(scan.time_increment),
+        scan_time=float(scan.scan_time),
     )
     message.header.stamp, message.header.frame_id = to_time(scan.stamp), frame
     message.ranges = array("f", scan.ranges.astype(np.float32).tobytes())

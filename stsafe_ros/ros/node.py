@@ -1,5 +1,6 @@
 """What every node has: declared parameters, a clock, and a line in /diagnostics."""
 
+import re
 import time
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
@@ -22,11 +23,15 @@ from stsafe_ros.scenario.values import Key, keys_of
 T = TypeVar("T")
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
 HEALTH_PERIOD = 1.0  # s
+LEARNT = ("scan timing", "odometry drift")  # the findings that are no cause for concern
 NOTABLE_SKEW = 0.5  # s
+START_UP = 10.0  # s that a busy machine may need to start the nodes and let them find each other
 
 
 class BaseNode(Node):
     """`namespace` and `given` take precedence over the command line's."""
+
+    prompt = False  # its services and actions are served at once, at a cost on every message
 
     def __init__(
         self, name: str, namespace: str | None = None, given: Mapping[str, Any] | None = None
@@ -42,15 +47,22 @@ class BaseNode(Node):
             self.undeclare_parameter(key)
         self.simulated_time = self.given.get("use_sim_time") is True
         self.now: Callable[[], float] = self._clock_now if self.simulated_time else time.time
+        self._made = time.monotonic()
         self.done = False  # ends the process
         self.exit_status = 0
         self._steady_clock = Clock(clock_type=ClockType.STEADY_TIME)
         self._complaints: dict[str, tuple[bytes, str]] = {}
         self._logged: dict[str, str] = {}
+        self._findings: dict[str, str] = {}
         self._live: dict[str, tuple[Key, Callable[[str, Any], None]]] = {}
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", QUEUED)
         self.add_on_set_parameters_callback(self._on_parameters)
         self.every(HEALTH_PERIOD, self.publish_health)
+
+    @property
+    def age(self) -> float:
+        """Seconds since the node was made, on the steady clock."""
+        return time.monotonic() - self._made
 
     def _clock_now(self) -> float:
         return float(self.get_clock().now().nanoseconds / 1e9)
@@ -142,6 +154,19 @@ class BaseNode(Node):
             else:
                 self.get_logger().warning(text)
 
+    def show_findings(self, findings: Mapping[str, str]) -> None:
+        """Put a part's findings in /diagnostics, and log each whose words, not numbers, are new."""
+        for subject in self._findings.keys() - findings.keys():
+            self.complain(subject, None)
+        for subject, text in findings.items():
+            new = _words(text) != _words(self._logged.get(subject, ""))
+            if not subject.startswith(LEARNT):
+                self.complain(subject, text, log=new and self.age > START_UP)
+            elif new:
+                self._logged[subject] = text
+                self.get_logger().info(f"{subject}: {text}")
+        self._findings = dict(findings)
+
     def check_skew(self, topic: str, skew: float) -> None:
         """Complain if a topic's stamps are far from this clock. `skew` is in seconds."""
         if abs(skew) < NOTABLE_SKEW:
@@ -168,8 +193,12 @@ class BaseNode(Node):
             name=self.get_fully_qualified_name(),
             message="; ".join(texts),
             hardware_id=self.get_namespace(),
-            values=[KeyValue(key=key, value=str(value)) for key, value in values.items()],
+            values=[KeyValue(key=k, value=str(v)) for k, v in (values | self._findings).items()],
         )
         report = DiagnosticArray(status=[status])
         report.header.stamp = to_time(self.now())
         self._diagnostics.publish(report)
+
+
+def _words(text: str) -> list[str]:
+    return re.findall("[a-z]+", text)

@@ -23,6 +23,7 @@ class ControllerOptions:
     """`controller`."""
 
     require_watchdog: bool = setting(False, "Stand still until a watchdog has been heard.")
+    require_base: bool = setting(True, "Stand still while no base takes the commands.")
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,7 @@ class VisualiserOptions:
     """`visualiser`."""
 
     marker_rate: float = setting(5.0, "Drawings a second.", "Hz", at_least=0.1, at_most=50)
+    marker_frame: str = setting("", "Draw in the scenario's frame, under this name; else in odom.")
 
 
 @dataclass(frozen=True)
@@ -58,6 +60,7 @@ class ReportOptions:
 
     out: str = setting("", "Folder for the results. The run then ends as `stsafe sim` would.")
     duration: float = setting(0.0, "Of such a run; 0 keeps the scenario's.", "s", at_least=0)
+    exit_with_result: bool = setting(True, "Exit with 1 after contact or a mission not completed.")
 
 
 @dataclass(frozen=True)
@@ -69,9 +72,16 @@ class RecorderOptions:
 
 @dataclass(frozen=True)
 class SimOptions:
-    """`composed`, `visualiser`."""
+    """`composed`, `controller`, `watchdog`, `visualiser`."""
 
-    sim: bool = setting(False, "The robot is simulated: run the plant, and draw its world.")
+    sim: bool = setting(False, "The robot is simulated: command only `plant`, and draw its world.")
+
+
+@dataclass(frozen=True)
+class NetworkOptions:
+    """`composed`."""
+
+    network: bool = setting(False, "With `sim`: let other hosts hear the simulation.")
 
 
 @dataclass(frozen=True)
@@ -104,7 +114,7 @@ class LaunchArguments:
     duration: float = setting(0.0, "Of such a run; 0 keeps the scenario's.", "s", at_least=0)
     params_file: str = setting("", "ROS parameters; by default the package's `params.yaml`.")
     watchdog: bool = setting(True, "Start the watchdog. False if it runs on the robot instead.")
-    network: bool = setting(False, "Let a simulation be seen beyond localhost.")
+    network: bool = setting(False, "Let other hosts hear a simulation.")
 
 
 @dataclass(frozen=True)
@@ -128,4 +138,4 @@ class ReplayArguments(PlayerOptions):
     robot: str = setting("", "A preset that replaces the scenario's model.")
     rviz: bool = setting(False, "Open RViz.")
     params_file: str = setting("", "ROS parameters; by default the package's `params.yaml`.")
-    network: bool = setting(False, "Let the replay be seen beyond localhost.")
+    network: bool = setting(False, "Let other hosts hear the replay.")

@@ -8,6 +8,7 @@ from typing import Any, Literal, get_args, get_origin
 
 from stsafe_ros.errors import InputError
 from stsafe_ros.gains import Gains
+from stsafe_ros.scenario.angles import suspect_angles
 from stsafe_ros.scenario.dump import dump_scenario, load_text
 from stsafe_ros.scenario.entry import Entry, nearest
 from stsafe_ros.scenario.schema import Lidar, Model, OdometrySource, Robot, Scenario
@@ -69,6 +70,7 @@ def override(scenario: Scenario, parameters: Mapping[str, object]) -> Scenario:
         f"Parameter {name} is {value}, whatever the scenario says."
         for name, value in changes.items()
     ]
+    notes += dubious(robots[0], changes)
     changed = replace(scenario, robots=robots, notes=(*scenario.notes, *notes))
     try:
         load_text(dump_scenario(changed))  # for the rules that join several settings
@@ -76,6 +78,12 @@ def override(scenario: Scenario, parameters: Mapping[str, object]) -> Scenario:
         problem = str(error).partition(": ")[2]
         raise InputError(f"parameters {', '.join(changes)}: {problem}") from None
     return changed
+
+
+def dubious(robot: Robot, parameters: Mapping[str, object]) -> list[str]:
+    """A warning for each of the parameters whose angle looks like degrees."""
+    found = suspect_angles(robot)
+    return [f"Parameter {text}" for text in found if text.partition(":")[0] in parameters]
 
 
 def _change(robot: Robot, change: tuple[str, Any]) -> Robot:

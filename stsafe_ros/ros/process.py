@@ -1,6 +1,7 @@
 """Run nodes until they are done or told to end, and let each have its last word."""
 
 import gc
+import os
 import signal
 import sys
 from collections.abc import Callable, Iterable, Sequence
@@ -12,9 +13,24 @@ from rclpy.signals import SignalHandlerOptions
 
 from stsafe_ros.errors import InputError
 from stsafe_ros.ros.executor import LeanExecutor
+from stsafe_ros.ros.middleware import confined, confinement_notice, with_room
 from stsafe_ros.ros.node import BaseNode
 
 ENDINGS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+
+
+class UnconfinedError(Exception):
+    """The parameters, which need the middleware to be read, ask for a simulation on this host."""
+
+
+def confine() -> None:
+    """Keep this process's middleware, which must not have started, on this machine."""
+    if notice := confinement_notice(os.environ):
+        print(notice, file=sys.stderr, flush=True)
+    inside = confined(os.environ)
+    for name in os.environ.keys() - inside.keys():
+        del os.environ[name]
+    os.environ.update(inside)
 
 
 def spin(
@@ -27,6 +43,7 @@ def spin(
     """
     caught: list[int] = []
     nodes: list[BaseNode] = []
+    os.environ.update(with_room(os.environ))
     with ExitStack() as cleanup:
         for ending in ENDINGS:
             before = signal.signal(ending, lambda number, _: caught.append(number))
@@ -56,6 +73,11 @@ def execute(make: Callable[[], Iterable[BaseNode]]) -> NoReturn:
     """The whole of an executable. Bad input ends it with one message and the status 2."""
     try:
         sys.exit(spin(make, final=True))
+    except UnconfinedError:
+        confine()
+        for ending in ENDINGS:
+            signal.signal(ending, signal.SIG_DFL)
+        os.execv(sys.executable, sys.orig_argv)
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2)

@@ -1,7 +1,7 @@
 """Subscriptions and publishers that take more than one line."""
 
+import time
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 from geometry_msgs.msg import Twist, TwistStamped
@@ -9,57 +9,77 @@ from rclpy.node import SubscriptionEventCallbacks
 from std_msgs.msg import String
 
 from stsafe_ros.ros.node import BaseNode
-from stsafe_ros.ros.qos import LATCHED, NEWEST, RELIABLE
+from stsafe_ros.ros.qos import LATCHED, RELIABLE
 
 TWISTS = {"geometry_msgs/msg/Twist": Twist, "geometry_msgs/msg/TwistStamped": TwistStamped}
 GRAPH_PERIOD = 0.25  # s between looks at who is on a topic
+PROBE_AFTER = 2.0  # s on an empty topic, which may only look empty, before joining it with a guess
+
+
+def subscribe_quietly(
+    node: BaseNode, kind: Any, topic: str, callback: Any, qos: Any, raw: bool = False
+) -> Any:
+    """A subscription that is not meant to suit every publisher, and so warns of none."""
+    quiet = SubscriptionEventCallbacks(use_default_callbacks=False)
+    return node.create_subscription(kind, topic, callback, qos, event_callbacks=quiet, raw=raw)
 
 
 def subscribe_to_orders(
-    node: BaseNode, kind: Any, topic: str, callback: Callable[[Any], None], lossy: bool = False
+    node: BaseNode, kind: Any, topic: str, callback: Callable[[Any], None]
 ) -> None:
     """Hear rare messages reliably, and also the one that was latched before this node started.
 
-    `lossy` hears best-effort publishers too. No one quality of service does all that, so a
-    message may arrive more than once.
+    No one quality of service does both, so a message may arrive twice.
     """
-    for qos in (RELIABLE, LATCHED, NEWEST)[: 2 + lossy]:
-        quiet = SubscriptionEventCallbacks(use_default_callbacks=False)
-        node.create_subscription(kind, topic, callback, qos, event_callbacks=quiet)
+    for qos in (RELIABLE, LATCHED):
+        subscribe_quietly(node, kind, topic, callback, qos)
 
 
-class TwistListener:
-    """Subscribes with whichever of Twist and TwistStamped is published.
+class TwistTopic:
+    """A topic of Twist or of TwistStamped, for all the nodes of one process, which cannot mix them.
 
-    One process cannot have both types on one topic, so it cannot simply take both.
+    The type follows the publishers. A discovery server shows a topic only to those on it, so one
+    that looks empty is joined with Twist.
     """
 
-    def __init__(
-        self,
-        node: BaseNode,
-        topic: str,
-        callback: Callable[[Any], None],
-        qos: Any,
-        raw: bool = False,
+    def __init__(self, name: str) -> None:
+        self.name, self.type_name = name, ""
+        self._pinned = False
+        self._listeners: list[tuple[BaseNode, Any, Any, bool]] = []
+        self._subscriptions: list[tuple[BaseNode, Any]] = []
+        self._probe_at = time.monotonic() + PROBE_AFTER
+
+    def listen(
+        self, node: BaseNode, callback: Callable[[Any], None], qos: Any, raw: bool = False
     ) -> None:
-        self.type_name = ""
-        self._node, self._topic = node, topic
-        self._subscribe = partial(
-            node.create_subscription, topic=topic, callback=callback, qos_profile=qos, raw=raw
-        )
-        self._subscription: Any = None
-        node.every(GRAPH_PERIOD, self._look)
+        if not self._listeners:
+            node.every(GRAPH_PERIOD, lambda: self._look(node))
+        self._listeners.append((node, callback, qos, raw))
+        self._subscribe(self.type_name)
 
-    def _look(self) -> None:
-        published = {
-            each.topic_type for each in self._node.get_publishers_info_by_topic(self._topic)
-        }
-        if self.type_name in published:
+    def pin(self, type_name: str) -> None:
+        """Call this before publishing that type from this process."""
+        self._pinned = True
+        self._subscribe(type_name)
+
+    def _look(self, node: BaseNode) -> None:
+        if self._pinned:
             return
-        if self._subscription is not None:
-            self._node.destroy_subscription(self._subscription)
-        self.type_name = min(published & TWISTS.keys(), default="")
-        self._subscription = self._subscribe(TWISTS[self.type_name]) if self.type_name else None
+        publishers = node.get_publishers_info_by_topic(self.name)
+        published = {each.topic_type for each in publishers} & TWISTS.keys()
+        if published and self.type_name not in published:
+            self._subscribe(min(published))
+        elif not self.type_name and time.monotonic() > self._probe_at:
+            self._subscribe(min(TWISTS))
+
+    def _subscribe(self, type_name: str) -> None:
+        for node, subscription in self._subscriptions:
+            node.destroy_subscription(subscription)
+        self.type_name = type_name
+        self._subscriptions = [
+            (node, subscribe_quietly(node, TWISTS[type_name], self.name, *arguments))
+            for node, *arguments in (self._listeners if type_name else ())
+        ]
 
 
 def speeds(message: Twist | TwistStamped) -> tuple[float, float]:

@@ -1,5 +1,6 @@
 import json
 import signal
+from collections import defaultdict
 from itertools import pairwise
 
 import pytest
@@ -9,8 +10,10 @@ pytest.importorskip("rosbags", reason="needs the `bags` extra")
 
 from mcap.reader import make_reader
 from nav_msgs.msg import Odometry
+from rclpy.serialization import deserialize_message
 from rosgraph_msgs.msg import Clock
-from std_msgs.msg import Bool, Float64MultiArray
+from std_msgs.msg import Bool, Float64MultiArray, String
+from std_srvs.srv import SetBool
 
 from stsafe_ros.cli import main
 from stsafe_ros.signals import Reason
@@ -20,19 +23,24 @@ def test_a_recorded_run_is_a_standard_bag_that_is_never_overwritten(graph):
     bag, out = graph.folder / "bag", graph.folder / "out"
     scenario = graph.scenario({"world": {"circles": [[0, 1, 0.1]]}}, output="auto")
     stack, reasons = graph.stsafe("run", scenario, "--bag", bag), graph.texts("reason")
-    estop = graph.publisher(Bool, "estop", listeners=4)
     graph.until(lambda: reasons[-1] == Reason.CLEAR.value)
     graph.wait(1.0)
-    estop.publish(Bool(data=True))
+    assert graph.set_parameter("controller", "gains.c_q", 3.0).successful
+    assert graph.call(SetBool, "estop", data=True).success
     graph.until(lambda: reasons[-1] == Reason.ESTOP.value)
     graph.wait(0.3)
     stack.send_signal(signal.SIGINT)
     graph.ended(stack)
 
     with next(bag.glob("*.mcap")).open("rb") as file:
-        topics = {channel.topic for _, channel, _ in make_reader(file).iter_messages()}
+        topics = defaultdict(list)
+        for _, channel, message in make_reader(file).iter_messages():
+            topics[channel.topic].append(message.data)
+    assert [deserialize_message(cdr, Bool).data for cdr in topics["/estop"]] == [False, True]
+    (gains,) = topics["/gains"]
+    assert json.loads(deserialize_message(gains, String).data)["c_q"] == 3
     wanted = "settings scan odom estop reference mode reason closest_point cmd_vel mission_status"
-    assert topics >= {f"/{name}" for name in wanted.split()}
+    assert topics.keys() >= {f"/{name}" for name in wanted.split()}
     main(["analyze", str(bag), "--out", str(out)])
     (robot,) = json.loads((out / "summary.json").read_text())["robots"].values()
     assert robot["least_distance"]["value"] == pytest.approx(0.9, abs=0.05)

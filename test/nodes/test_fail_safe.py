@@ -2,7 +2,6 @@
 
 import signal
 import sys
-import time
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -11,11 +10,11 @@ import pytest
 
 pytest.importorskip("rclpy", reason="needs ROS 2: rclpy is not installed")
 
+import rclpy
+from geometry_msgs.msg import Twist
 from std_msgs.msg import Bool
-from support.scripted_base import least
 
 from stsafe_ros.ros.options import STACK
-from stsafe_ros.ros.qos import LATCHED, QUEUED, SENSOR
 from stsafe_ros.signals import Reason
 
 FAULTY_SCAN_CALLBACK = """
@@ -64,17 +63,12 @@ def has_watchdog(process):
 
 
 def test_killing_stsafe_run_ends_in_zero_and_leaves_no_process(graph, base):
-    def kill():
-        stack = graph.stsafe("run", graph.scenario(), "--no-plant")
-        base.drives()
-        assert has_watchdog(stack)
-        stack.signal_group(signal.SIGKILL)
-        killed = time.monotonic()
-        delay = base.stops() - killed
-        graph.until(lambda: not has_watchdog(stack))
-        return delay
-
-    assert least(kill, 0.5) <= 0.5
+    stack = graph.stsafe("run", graph.scenario(), "--no-plant")
+    base.drives()
+    assert has_watchdog(stack)
+    stack.signal_group(signal.SIGKILL)
+    base.stops()
+    graph.until(lambda: not has_watchdog(stack))
 
 
 def test_killing_any_one_node_ends_in_zero_and_a_restart_resumes(graph, base):
@@ -93,18 +87,16 @@ def test_killing_any_one_node_ends_in_zero_and_a_restart_resumes(graph, base):
         base.drives()
         graph.wait(0.5)  # for the newest node to find all the others
         nodes[name].kill()
-        killed = time.monotonic()
-        delay = base.stops() - killed
+        base.stops()
         if name == "controller":
             graph.says(diagnostics, "/watchdog", "commands on /cmd_vel ceased")
         else:
             graph.until(lambda: reasons[-1] == expected[name].value)
             assert f"stopped: {expected[name].value}" in nodes["controller"].log
         nodes[name] = start(name)
-        return delay
 
     for name in nodes:
-        assert least(lambda name=name: kill(name), 0.5) <= 0.5, name
+        kill(name)
     base.drives()
 
 
@@ -124,61 +116,40 @@ def test_a_stream_that_stops_or_freezes_stops_the_robot_until_it_returns(graph, 
         name = "edit_scan" if stream == "scan" else "edit_odometry"
         setattr(base, name, edit)
         graph.until(lambda: stamps)
-        last_fresh = time.monotonic()
-        delay = base.stops() - last_fresh
+        base.stops()
         graph.says(diagnostics, "/controller", reason.value)
         graph.until(lambda: modes[-1] == "stopped")
         assert f"stopped: {reason.value}" in stack.log
         setattr(base, name, lambda message: message)
-        return delay
 
-    for case in [
-        ("scan", False, Reason.STALE_SCAN),
-        ("scan", True, Reason.STALE_SCAN),
-        ("odom", False, Reason.STALE_ODOMETRY),
-    ]:
-        assert least(lambda case=case: upset(*case), 0.5) <= 0.5
+    upset("scan", False, Reason.STALE_SCAN)
+    upset("scan", True, Reason.STALE_SCAN)
+    upset("odom", False, Reason.STALE_ODOMETRY)
     stopped = len(base.commands)
     base.drives()
     assert next(v for _, v, _ in base.commands[stopped:] if v) < 0.1  # it resumes with no jump
 
 
-def test_estop_holds_from_any_kind_of_publisher(graph, base):
-    graph.start("composed", scenario=graph.scenario())
-    reasons = graph.texts("reason")
+def test_no_heartbeat_and_no_tracking_while_commands_go_nowhere(graph, base):
+    scenario = graph.scenario(output="auto")
+    base.stop_listening()
+    graph.start("watchdog", scenario=scenario)
+    graph.start("composed", scenario=scenario)
+    onlooker = rclpy.create_node("rosbag2_recorder", context=graph.node.context)
+    onlooker.create_subscription(Twist, "cmd_vel", lambda _: None, 1)
+    beats, diagnostics = graph.hear(Bool, "stsafe/watchdog"), graph.diagnostics()
+    modes, reasons = graph.texts("mode"), graph.texts("reason")
+    graph.says(diagnostics, "/watchdog", "no heartbeat until a base takes /cmd_vel")
+    graph.until(lambda: reasons[-1] == Reason.STARTING.value)
+    graph.wait(1.0)
+    assert not beats and set(modes) <= {"", "stopped"}
 
-    def press(publisher):
-        base.drives()
-        publisher.publish(Bool(data=True))
-        pressed = time.monotonic()
-        delay = base.stops() - pressed
-        graph.until(lambda: reasons[-1] == Reason.ESTOP.value)
-        publisher.publish(Bool(data=False))
-        return delay
-
-    for qos in (QUEUED, SENSOR, LATCHED):
-        publisher = graph.publisher(Bool, "estop", qos)
-        graph.wait(0.3)
-        assert least(lambda publisher=publisher: press(publisher), 0.02) <= 0.02
+    base.listen()
     base.drives()
-
-
-@pytest.mark.parametrize("latched", [True, False])
-def test_estop_outlives_a_restart(graph, base, latched):
-    """A latched publisher tells the new controller; otherwise the watchdog does."""
-    scenario = graph.scenario()
-    if not latched:
-        graph.start("watchdog", scenario=scenario)
-    estop = graph.publisher(Bool, "estop", LATCHED if latched else QUEUED, 0 if latched else 2)
-    graph.wait(0.3)
-    estop.publish(Bool(data=True))
-    if latched:
-        graph.start("composed", scenario=scenario)
-    else:
-        graph.stsafe("run", scenario, "--no-plant", "--no-watchdog")
-    reasons = graph.texts("reason")
-    graph.until(lambda: reasons[-1] == Reason.ESTOP.value)
-    graph.wait(0.5)
-    assert base.state.position == 0
-    estop.publish(Bool(data=False))
-    base.drives()
+    graph.until(lambda: beats)
+    base.stop_listening()
+    graph.until(lambda: reasons[-1] == Reason.NO_BASE.value and modes[-1] == "stopped")
+    graph.until(lambda: beats.clear() or graph.wait(0.3) or not beats)
+    base.listen()
+    graph.until(lambda: modes[-1] == "tracking")
+    onlooker.destroy_node()

@@ -22,22 +22,27 @@ STANDING = {"type": "external"}
 @pytest.mark.parametrize("kind", [Twist, TwistStamped])
 def test_auto_picks_the_type_of_the_base_and_so_does_the_watchdog(graph, kind):
     base, scenario = ScriptedBase(graph, kind, namespace="/tb"), graph.scenario(output="auto")
+    base.clock = lambda: time.time() + 3600
     graph.start("watchdog", "/tb", scenario=scenario)
     stack = graph.start("composed", "/tb", scenario=scenario, require_watchdog=True)
     base.drives()
     graph.until(lambda: graph.node.count_publishers("/tb/cmd_vel") == 2)
+    by_controller = base.last_message
     stack.kill()
     base.stops()
-    if kind is TwistStamped:
-        assert abs(base.last_message.header.stamp.sec - time.time()) < 30
+    for command in (by_controller, base.last_message) if kind is TwistStamped else ():
+        assert abs(command.header.stamp.sec - base.clock()) < 60
 
 
 def test_a_fixed_wrong_type_is_reported_with_the_setting_to_change(graph):
     ScriptedBase(graph, TwistStamped)
     stack = graph.start("composed", scenario=graph.scenario(output="twist"))
+    modes, reasons = graph.texts("mode"), graph.texts("reason")
     advice = "set `output` to `twist_stamped` or `auto`"
     graph.says(graph.diagnostics(), "/controller", advice)
     assert advice in stack.log
+    graph.until(lambda: reasons[-1] == Reason.NO_BASE.value)
+    assert "tracking" not in modes
 
 
 def test_voltages_suit_a_forward_command_controller(graph, base):
@@ -57,7 +62,6 @@ def test_missing_inputs_are_named_and_then_a_skew_of_96_days_is_reported(graph, 
     base.clock = lambda: time.time() - 96 * 86400
     stack, diagnostics = graph.start("composed", scenario=graph.scenario()), graph.diagnostics()
     graph.says(diagnostics, "/controller", "missing: /odom")
-    graph.until(lambda: "missing: /odom" in stack.log)
     base.edit_odometry = passed
     graph.says(diagnostics, "/controller", Reason.NO_SCAN.value)
     assert "missing: a usable /scan" in diagnostics["/controller"].message

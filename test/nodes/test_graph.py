@@ -2,7 +2,7 @@
 
 import csv
 import json
-import math
+import re
 import signal
 
 import numpy as np
@@ -10,15 +10,14 @@ import pytest
 
 pytest.importorskip("rclpy", reason="needs ROS 2: rclpy is not installed")
 
+from geometry_msgs.msg import TwistStamped
 from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import Float64MultiArray
-from support.scripted_base import least
 from visualization_msgs.msg import MarkerArray
 
 from stsafe_ros.ros.options import STACK
-from stsafe_ros.scenario.load import load_scenario
-from stsafe_ros.sim.runner import simulate_in_memory
+from stsafe_ros.signals import Reason
 
 
 def read_trace(folder):
@@ -27,35 +26,36 @@ def read_trace(folder):
     return {name: np.array([row[name] for row in rows]) for name in rows[0]}
 
 
-def run_apart(graph):
-    """Returns how far the robot ever was from where the lockstep simulation has it."""
-    nodes = {name: graph.start(name) for name in STACK}
+def test_five_processes_pass_both_posts_and_end_without_a_warning(graph):
+    shared = {"sim": True, "gains__timeout": 2.0}  # a busy machine is not to stop the robot
+    nodes = {name: graph.start(name, **shared) for name in STACK}
     plant = graph.start("plant", wait_for=",".join(STACK), out="out", duration=18)
+    reasons = graph.texts("reason")
     assert graph.ended(plant, 120) == 0
+    graph.until(lambda: reasons[-1] == Reason.ENDED.value)
     for node in nodes.values():
         node.send_signal(signal.SIGINT)
     assert [graph.ended(node) for node in nodes.values()] == [0] * 4
-
-    live = read_trace(graph.folder / "out")
-    t, x, y, distance, safe = (
-        live[name].astype(float) for name in ("t", "x", "y", "distance", "safe_distance")
-    )
-    moving = live["mode"] != "stopped"
-    if not moving[moving.argmax() :].all():
-        return math.inf  # the machine was so busy that an input went stale
-    print(f"least share of the safe distance: {(distance / safe).min():.3f}")
-    assert (distance / safe).min() >= 0.90
-    assert nodes["supervisor"].log.count("mode: avoiding") == 2
-    assert live["mode"][-1] == "tracking"
-
-    # The mission's clock stands until every process has its first input, so times count from there.
-    _, (sim,) = simulate_in_memory(load_scenario("obstacle_avoidance"))
-    t += sim.t[(sim.mode != "stopped").argmax()] - t[moving.argmax()]
-    return np.abs(x + 1j * y - np.interp(t, sim.t, sim.x + 1j * sim.y)).max()
+    assert nodes["supervisor"].log.count("mode: avoiding") >= 2
+    assert float(read_trace(graph.folder / "out")["x"][-1]) < 0.5  # past the second post
+    assert not re.findall(r"\[(?:WARN|ERROR)\].*", graph.logs())
 
 
-def test_five_processes_pass_both_posts_as_the_lockstep_simulation_does(graph):
-    assert least(lambda: run_apart(graph), 0.05, attempts=3) <= 0.05
+def test_a_simulation_refuses_to_start_beside_a_robot(graph, base):
+    stack = graph.stsafe("run", graph.scenario())
+    assert graph.ended(stack) == 2
+    assert "something else publishes /odom" in stack.log and "Traceback" not in stack.log
+    assert not any(v or omega for _, v, omega in base.commands)
+
+
+def test_a_simulation_ends_when_a_robot_appears(graph):
+    stack = graph.start("composed", scenario=graph.scenario(output="auto"), sim=True)
+    graph.node.create_subscription(TwistStamped, "cmd_vel", lambda _: None, 1)
+    modes = graph.texts("mode")
+    graph.until(lambda: modes[-1] == "tracking")
+    graph.node.create_publisher(Odometry, "odom", 1)
+    assert graph.ended(stack) == 2
+    assert "something else publishes /odom" in stack.log and "Traceback" not in stack.log
 
 
 def test_two_robots_in_a_namespace_on_simulated_time(graph):

@@ -98,13 +98,15 @@ class Graph:
         self._executor = SingleThreadedExecutor(context=self._context)
         self._executor.add_node(self.node)
 
-    def spawn(self, *command):
-        self.processes.append(Process(command, self.folder, self.environment))
+    def spawn(self, *command, **variables):
+        self.processes.append(Process(command, self.folder, self.environment | variables))
         return self.processes[-1]
 
-    def start(self, executable, namespace="/", **parameters):
+    def start(self, executable, namespace="/", remap=None, **parameters):
         """A node. Two underscores in a parameter's name stand for a dot."""
         arguments = ["--ros-args", "-r", f"__ns:={namespace}"]
+        for name, other in (remap or {}).items():
+            arguments += ["-r", f"{name}:={other}"]
         for name, value in parameters.items():
             arguments += ["-p", f"{name.replace('__', '.')}:={json.dumps(value)}"]
         return self.spawn(sys.executable, "-m", f"stsafe_ros.nodes.{executable}", *arguments)
@@ -168,14 +170,15 @@ class Graph:
         self.until(lambda: publisher.get_subscription_count() >= listeners)
         return publisher
 
-    def call(self, kind, service, **fields):
+    def call(self, kind, service, patience=3, **fields):
         """The answer. A request is repeated, since DDS may lose the answer to a new client."""
         client = self.node.create_client(kind, service)
         self.until(client.service_is_ready)
         for _ in range(10):
-            future, end = client.call_async(kind.Request(**fields)), time.monotonic() + 3
+            future, end = client.call_async(kind.Request(**fields)), time.monotonic() + patience
             self.until(lambda future=future, end=end: future.done() or time.monotonic() > end)
             if future.done():
+                self.node.destroy_client(client)
                 return future.result()
         raise AssertionError(f"{service} does not answer\n{self.logs()}")
 
@@ -200,10 +203,11 @@ class Graph:
 
 
 @contextmanager
-def live_graph(folder):
+def live_graph(folder, **variables):
+    """`variables` are set for the test's own node too."""
     with ExitStack() as cleanup:
         patch = cleanup.enter_context(pytest.MonkeyPatch.context())
-        for name, value in localhost_only().items():
+        for name, value in (localhost_only() | variables).items():
             patch.setenv(name, value)
         graph = Graph(folder, cleanup.enter_context(free_domain()))
         cleanup.callback(graph.close)

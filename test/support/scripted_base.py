@@ -38,9 +38,16 @@ class ScriptedBase:
         node = graph.node
         self._odom = node.create_publisher(Odometry, f"{namespace}/odom", SENSOR)
         self._scan = node.create_publisher(LaserScan, f"{namespace}/scan", SENSOR)
-        node.create_subscription(kind, f"{namespace}/{topic}", self._on_command, QUEUED)
+        self._listen = kind, f"{namespace}/{topic}", self._on_command, QUEUED
+        self.listen()
         node.create_timer(0.05, self._send_odometry)
         node.create_timer(0.1, self._send_scan)
+
+    def listen(self):
+        self._subscription = self._graph.node.create_subscription(*self._listen)
+
+    def stop_listening(self):
+        self._graph.node.destroy_subscription(self._subscription)
 
     def _move(self):
         now = time.monotonic()
@@ -85,13 +92,11 @@ class ScriptedBase:
             count = len(self.commands)
             self._graph.wait(0.15)
             if not any(v or omega for _, v, omega in self.commands[count:]):
-                return self.commands[count - 1][0]
+                moving = [i for i, (_, v, omega) in enumerate(self.commands) if v or omega]
+                return self.commands[moving[-1] + 1 if moving else 0][0]
 
-
-def least(measure, limit, attempts=6):
-    """Measure a delay or an error, again if it is over the limit, since load only adds to it."""
-    values = [measure()]
-    while values[-1] > limit and len(values) < attempts:
-        values.append(measure())
-    print("measured:", *(f"{value:.3f}" for value in values))
-    return min(values)
+    def stands(self, seconds=0.5):
+        """Whether it is told nothing but zero for this long."""
+        count = len(self.commands)
+        self._graph.wait(seconds)
+        return self.still and not any(v or omega for _, v, omega in self.commands[count:])
