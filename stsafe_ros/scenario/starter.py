@@ -31,7 +31,8 @@ frame: start  # the robot's first pose is `start`; or odom, or map
 
 world:  # solid, simulated, and seen only through the robot's sensors
   circles: [[1.5, 0.05, 0.1]]  # x, y, radius
-  # walls: [[-0.9, 1, 0.5, 1]]  # x1, y1, x2, y2
+  # x1, y1, x2, y2. The robot corrects its odometry's drift by the walls that it sees.
+  walls: [[-1.5, -2, 4.5, -2], [4.5, -2, 4.5, 3.5], [4.5, 3.5, -1.5, 3.5], [-1.5, 3.5, -1.5, -2]]
   # polygons: [[[1, 0.8], [1.5, 0.8], [1.5, 1.2]]]
   # movers: [{{radius: 0.2, speed: 0.1, path: [[2, 3], [2, -1]]}}]
   # blocks: [{{outline: [[2.4, 1], [2.6, 1], [2.6, 1.2]], top: 0.1}}]  # under the lidar's plane

@@ -22,7 +22,9 @@ def test_the_starter_passes_its_check_and_points_to_its_schema(tmp_path, preset)
 
 
 def test_the_commented_examples_work(tmp_path):
-    text = re.sub(r"# (?=(walls|polygons|movers|keep_out|output|lidar|gains):)", "", starter_text())
+    text = re.sub(
+        r"# (?=(polygons|movers|blocks|keep_out|output|lidar|sensors|gains):)", "", starter_text()
+    )
     head = text.partition("    mission:\n")[0]
     examples = re.findall("# (mission: .*)", text)
     missions = {type(load(tmp_path, f"{head}    {e}").robots[0].mission) for e in examples}

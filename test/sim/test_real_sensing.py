@@ -183,6 +183,14 @@ def test_real_sensing_is_late_noisy_and_slow_by_its_definition(preset, sweep_aft
     assert speeds == pytest.approx([0, 0.05 * (1 - 1 / math.e)], abs=1e-4)
 
 
+@pytest.mark.parametrize(("frame", "least", "most"), [("map", 0, 0.03), ("odom", 0.1, 1)])
+def test_on_a_map_a_perfect_localiser_takes_out_the_drift(frame, least, most):
+    mission = {"type": "waypoints", "points": [[0, 2]], "speed": 0.5}
+    robot = {"mission": mission, "odometry": {"separation_error": 0.1}}
+    _, [trace] = simulate_in_memory(parse_scenario({"frame": frame, "seed": 1, "robots": [robot]}))
+    assert least <= math.hypot(trace.x[-1], trace.y[-1] - 2) <= most
+
+
 def test_a_key_overrides_real_sensing_and_a_dump_keeps_both():
     scenario = scenario_of(sensing="real", lidar={"sweep": False}, plant={"lag_scale": 1})
     [robot] = load_text(dump_scenario(scenario)).robots
