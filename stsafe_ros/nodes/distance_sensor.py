@@ -6,9 +6,11 @@ from sensor_msgs.msg import LaserScan
 from stsafe_ros.errors import InputError
 from stsafe_ros.gains import Gains
 from stsafe_ros.ros.bus import Fault, Memory, Returns, RobotNode, SignalBus
+from stsafe_ros.ros.extra_sensors import ExtraSubscriptions
 from stsafe_ros.ros.frames import NO_TF
 from stsafe_ros.ros.messages import place, read_scan, to_time
 from stsafe_ros.ros.node import OK, START_UP
+from stsafe_ros.ros.prior_map import MapSubscription
 from stsafe_ros.ros.process import execute
 from stsafe_ros.ros.qos import RELIABLE, SENSOR
 from stsafe_ros.scenario.build import make_sensor
@@ -41,6 +43,9 @@ class DistanceSensor(RobotNode):
         bus.receive(self, "gains", self._on_gains)
         bus.receive_fences(self, self._on_fences)
         self.create_subscription(LaserScan, bus.robot.model.scan_topic, self._on_scan, SENSOR)
+        ExtraSubscriptions(self, bus, self._sensor.extra, self._share)
+        if self._needs_map:
+            MapSubscription(self, self._sensor.set_map)
 
     def _on_gains(self, gains: Gains) -> None:
         self._sensor.timeout = gains.timeout
