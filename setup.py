@@ -12,6 +12,7 @@ HERE = Path(__file__).parent
 MANIFEST = ElementTree.parse(HERE / "package.xml")
 NODES = [
     "trajectory_generator",
+    "navigator",
     "distance_sensor",
     "supervisor",
     "controller",
