@@ -6,6 +6,7 @@ are kept apart.
 
 import base64
 import copy
+import re
 import warnings
 import zlib
 from dataclasses import dataclass
@@ -122,6 +123,9 @@ def _read_picture(path: Path, entry: Entry) -> tuple[NDArray[np.uint16], int, ND
     """Each pixel's brightness, the brightness of white, and which pixels are opaque."""
     too_large = entry.error(f"{path} is past the limit of {MAX_CELLS:,} cells")
     try:
+        with path.open("rb") as file:
+            if file.read(2) == b"P2":
+                return _read_text_pgm(file.read())
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", Image.DecompressionBombWarning)
             picture = Image.open(path, formats=("PPM", "PNG", "BMP", "JPEG", "TIFF", "GIF"))
@@ -137,6 +141,19 @@ def _read_picture(path: Path, entry: Entry) -> tuple[NDArray[np.uint16], int, ND
     except (OSError, ValueError, SyntaxError) as error:
         raise entry.error(f"{path} is damaged, or is no PGM or PNG picture ({error})") from None
     return pixels[..., :3].sum(axis=2, dtype=np.uint16), 3 * 255, pixels[..., 3] == 255
+
+
+def _read_text_pgm(body: bytes) -> tuple[NDArray[np.uint16], int, NDArray[np.bool_]]:
+    """A PGM saved as ASCII, after its first two bytes. Ubuntu 22.04's Pillow cannot read one."""
+    width, height, white, pixels = re.sub(rb"#[^\r\n]*", b"", body).split(maxsplit=3)
+    if int(width) * int(height) > MAX_CELLS:
+        raise Image.DecompressionBombError
+    if re.search(rb"[^\d\s]", pixels):
+        raise ValueError("a pixel is not a number")
+    levels = np.fromstring(pixels, np.int64, sep=" ").reshape(int(height), int(width))
+    if not max(levels.max(), 1) <= int(white) < 2**16:
+        raise ValueError("a pixel is brighter than white")
+    return levels.astype(np.uint16), int(white), np.ones(levels.shape, bool)
 
 
 def pack(grid: Grid) -> PackedGrid:

@@ -106,6 +106,17 @@ def test_refusals(tmp_path, changes, said):
         read_map(write(tmp_path, **changes))
 
 
+def test_a_pgm_saved_as_text(tmp_path):
+    path = write(tmp_path)
+    (tmp_path / "map.pgm").write_bytes(b"P2\r\n# by an editor\r\n3 1\r\n255\r\n0\r\n205\r\n254\r\n")
+    grid = read_map(path)
+    assert (grid.occupied.tolist(), grid.unknown.tolist()) == ([[1, 0, 0]], [[0, 1, 0]])
+    for pixels in (b"0 205", b"0 x 1", b"0 1 256", b""):
+        (tmp_path / "map.pgm").write_bytes(b"P2 3 1 255 " + pixels)
+        with pytest.raises(InputError, match="damaged"):
+            read_map(path)
+
+
 def test_a_picture_cut_short_or_too_large(tmp_path, monkeypatch):
     path = write(tmp_path)
     (tmp_path / "map.pgm").write_bytes(b"P5 6 6 255 abc")
