@@ -18,6 +18,7 @@ from stsafe_ros.errors import InputError
 BAD_INPUT = 2
 COMMANDS = {
     "sim": ("commands.sim", "simulate a scenario, faster than real time and with no ROS"),
+    "compare": ("commands.compare", "run a scenario with several settings, and show them together"),
     "run": ("commands.run", "run the ROS 2 nodes in one process, on a simulated or real robot"),
     "check": ("commands.check", "validate a scenario and test its stability and feasibility"),
     "init": ("commands.init", "write a commented starter scenario"),
@@ -32,7 +33,7 @@ def make_parser(chosen: str | None) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="stsafe",
         description="Super-twisting tracking and distance-based safety for differential drives.",
-        epilog="exit status: 0 fine; 1 contact, or a finite mission not completed; 2 bad input",
+        epilog="exit status: 0 fine; 1 contact, or a mission not completed; 2 bad input",
     )
     parser.add_argument("--version", action="version", version=f"stsafe {__version__}")
     subparsers = parser.add_subparsers(metavar="COMMAND", required=True)

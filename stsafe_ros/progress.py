@@ -1,8 +1,12 @@
-"""A progress line on standard error."""
+"""What a long job needs: a progress line on standard error, and a way to be stopped."""
 
+import signal
 import sys
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
+STOP_SIGNALS = signal.SIGINT, signal.SIGTERM
 QUIET_START = 1.0  # s; a job that ends sooner shows nothing
 TERMINAL_PERIOD = 0.2  # s between updates of the line
 LOG_PERIOD = 5.0  # s between lines, when standard error is a file or a pipe
@@ -40,3 +44,19 @@ class Progress:
             print(line, file=sys.stderr, flush=True)
         self._due = now + (TERMINAL_PERIOD if self._terminal else LOG_PERIOD)
         self._shown = True
+
+
+@contextmanager
+def catching_stop_signals() -> Iterator[list[int]]:
+    """Collect the signals to stop, so that the run can end between steps and write its results."""
+    caught: list[int] = []
+
+    def catch(number: int, _: object) -> None:
+        caught.append(number)
+
+    earlier = {number: signal.signal(number, catch) for number in STOP_SIGNALS}
+    try:
+        yield caught
+    finally:
+        for number, handler in earlier.items():
+            signal.signal(number, handler)

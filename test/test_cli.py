@@ -12,6 +12,7 @@ import yaml
 
 import stsafe_ros
 from stsafe_ros.cli import COMMANDS, main
+from stsafe_ros.scenario.load import shipped_names
 
 ROOT = Path(__file__).parents[1]
 COLUMNS = "t,robot,x,y,theta,v,omega,x_ref,y_ref,u_left,u_right,mode,distance"
@@ -84,6 +85,13 @@ def test_sim_writes_its_results_and_ends_with_the_reports_path(stsafe):
     assert len(rows) == 2 * 51
 
 
+def test_sim_without_a_scenario_lists_the_shipped_ones(stsafe):
+    status, text, _ = stsafe("sim")
+    assert status == 0
+    assert all(f"\n  {name} " in text for name in shipped_names())
+    assert os.listdir() == []
+
+
 def test_the_same_command_gives_the_same_files(stsafe):
     for folder in ("first", "again"):
         stsafe(f"sim obstacle_avoidance --duration 2 --out {folder}")
@@ -134,6 +142,12 @@ def test_check_refuses_the_papers_printed_speed_and_sim_warns_of_it(stsafe):
         ("sim geofence --robot turtlebot", "turtlebot4"),
         ("sim geofence --out mine.yaml", "cannot write the results to mine.yaml"),
         ("sim geofence --out mine.yaml/out", "cannot write the results to mine.yaml/out"),
+        ("compare geofence --set gains.cq=1,2", "did you mean `c_q`"),
+        ("compare geofence --set safe_distance=0.3,-1", "with safe_distance=-1"),
+        ("compare geofence --set safe_distance", "give a key and its values"),
+        ("compare geofence --seeds 3-1", "--seeds takes"),
+        ("compare geofence --seeds 0-5000 --profiles paper robust", "limit of 10,000"),
+        ("compare .", "holds no results"),
         ("init mine.yaml", "exists already"),
     ],
 )
@@ -194,5 +208,7 @@ def test_an_interrupted_run_keeps_its_results(tmp_path, stop):
         text, errors = sim.communicate()
     assert sim.returncode == 128 + stop, errors
     assert "Interrupted after" in text
+    assert "ran to the end" not in text
+    assert summary_in(tmp_path)["interrupted"]
     assert 0 < summary_in(tmp_path)["duration"] == float(rows_in(tmp_path)[-1]["t"]) < 9000
     assert (tmp_path / "report.html").is_file()

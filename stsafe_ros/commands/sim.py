@@ -1,36 +1,32 @@
 """`stsafe sim`."""
 
 import argparse
-import signal
-from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, nullcontext
+from itertools import takewhile
 from pathlib import Path
+from textwrap import fill
 
-from stsafe_ros.arguments import add_run_arguments, load_for_run
-from stsafe_ros.progress import Progress
+from stsafe_ros.arguments import add_out_argument, add_run_arguments, load_for_run
+from stsafe_ros.progress import Progress, catching_stop_signals
 from stsafe_ros.report.results import Results
+from stsafe_ros.scenario.load import SHIPPED, shipped_names
 from stsafe_ros.scenario.schema import Scenario
 from stsafe_ros.sim.agent import Observer
 from stsafe_ros.sim.runner import simulate
 
-STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
-
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_run_arguments(parser)
-    parser.add_argument(
-        "--out",
-        type=Path,
-        default=Path("out"),
-        metavar="DIR",
-        help="write the report there (default: %(default)s)",
-    )
+    add_run_arguments(parser, optional=True)
+    add_out_argument(parser)
 
 
 def main(args: argparse.Namespace) -> int:
+    if args.scenario is None:
+        print(_shipped_list())
+        return 0
     scenario = load_for_run(args)
     results = Results(scenario, args.out)
-    with _catching_stop_signals() as caught:
+    with catching_stop_signals() as caught:
         with _recorder(args.bag, scenario) as observer, Progress("sim", scenario.duration) as shown:
 
             def should_stop(now: float, _: object) -> bool:
@@ -59,17 +55,16 @@ def _recorder(bag: Path | None, scenario: Scenario) -> AbstractContextManager[Ob
     return SimulationBag(bag, scenario)
 
 
-@contextmanager
-def _catching_stop_signals() -> Iterator[list[int]]:
-    """Collect the signals to stop, so that the run can end between steps and write its results."""
-    caught: list[int] = []
-
-    def catch(number: int, _: object) -> None:
-        caught.append(number)
-
-    earlier = {number: signal.signal(number, catch) for number in STOP_SIGNALS}
-    try:
-        yield caught
-    finally:
-        for number, handler in earlier.items():
-            signal.signal(number, handler)
+def _shipped_list() -> str:
+    """Each is described by the first sentence of the comment at its top."""
+    lines = ["Shipped scenarios:"]
+    for name in shipped_names():
+        text = (SHIPPED / f"{name}.yaml").read_text(encoding="utf-8").splitlines()
+        comment = " ".join(line.lstrip("# ") for line in takewhile(lambda x: x[:1] == "#", text))
+        sentence = comment.partition(". ")[0].rstrip(".")
+        lines.append(
+            fill(sentence, 100, initial_indent=f"  {name:<20}", subsequent_indent=" " * 22)
+        )
+    return "\n".join(
+        [*lines, "Run one with `stsafe sim NAME`, or start your own with `stsafe init`."]
+    )

@@ -60,6 +60,7 @@ def _read_bag(path: Path, choices: Choices, notes: list[str]) -> tuple[Record, R
     from stsafe_ros.bags.survey import survey
     from stsafe_ros.bags.topics import Overrides, choose_topics
     from stsafe_ros.rosbag import messages
+    from stsafe_ros.rosbag.clock import RobotClock
     from stsafe_ros.rosbag.reader import Bag
 
     overrides = Overrides(None, choices.odom, choices.cmd_vel, choices.namespace)
@@ -84,7 +85,8 @@ def _read_bag(path: Path, choices: Choices, notes: list[str]) -> tuple[Record, R
                 f"{model.cmd_vel_topic}. It holds:\n{bag.contents()}"
             )
         log = Log(by_voltage)
-        for topic, nanoseconds, cdr in bag.messages([odom, command]):
+        clock = RobotClock(bag, [odom, command], None if found.lockstep else odom)
+        for topic, nanoseconds, _, cdr in clock:
             if (framed := messages.decode(topic.type, cdr)) is None:
                 continue
             if topic == odom:
@@ -92,7 +94,7 @@ def _read_bag(path: Path, choices: Choices, notes: list[str]) -> tuple[Record, R
             else:
                 first, second = model.from_wire(framed.value) if by_voltage else framed.value
                 log.on_command(first, second, nanoseconds / 1e9)
-        notes += bag.notes
+        notes += [*bag.notes, *clock.timing.notes]
     return log.record(), robot
 
 

@@ -26,13 +26,13 @@ def render_page(
 ) -> str:
     robots = list(summary["robots"].values())
     words, tone = headline(summary)
-    return Template(_asset("report.html")).substitute(
-        style=_asset("report.css"),
-        script="\n".join(map(_asset, _SCRIPTS)),
+    return Template(asset("report.html")).substitute(
+        style=asset("report.css"),
+        script="\n".join(map(asset, _SCRIPTS)),
         name=text(summary["name"]),
         subtitle=text(subtitle(summary)),
         verdict=tag("p", words, id="verdict", class_=tone),
-        notes=sections.notes(summary),
+        notes=sections.notes(summary["notes"]),
         options="".join(tag("option", text(name)) for name in summary["robots"]),
         verdicts=_by_robot([sections.cards(verdicts(robot)) for robot in robots], "verdicts"),
         cards=_by_robot([sections.cards(facts(robot, summary)) for robot in robots], "cards"),
@@ -44,7 +44,7 @@ def render_page(
     )
 
 
-def _asset(name: str) -> str:
+def asset(name: str) -> str:
     return (files("stsafe_ros.report") / "assets" / name).read_text(encoding="utf-8")
 
 

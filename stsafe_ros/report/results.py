@@ -14,7 +14,7 @@ from stsafe_ros.report import trace_csv
 from stsafe_ros.report.decimate import ReturnCounts, RobotDrawing
 from stsafe_ros.report.metrics import Metrics
 from stsafe_ros.report.page import render_page
-from stsafe_ros.report.picture import draw_picture
+from stsafe_ros.report.picture import draw_picture, with_scenario
 from stsafe_ros.report.rows import Rows
 from stsafe_ros.report.snapshot import Snapshot
 from stsafe_ros.report.verdicts import (
@@ -36,7 +36,7 @@ from stsafe_ros.signals import Status
 from stsafe_ros.sim.agent import Agent
 from stsafe_ros.sim.trace import Trace
 
-__all__ = ["Results", "Source", "Summary"]
+__all__ = ["FORMAT_VERSION", "Results", "Source", "Summary", "prepare_folder"]
 
 FORMAT_VERSION = 1  # of summary.json; it rises when a key changes its meaning or goes
 FAILURES = "contact", "failed", "incomplete"  # the outcomes that give exit status 1
@@ -79,9 +79,7 @@ class Results:
             robot.name: RobotDrawing(len(scenario.robots)) for robot in scenario.robots
         }
         self._trace: TextIO | None = None
-        with self._writing():
-            self.out.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=self.out).close()
+        prepare_folder(self.out)
 
     def __call__(self, traces: Sequence[Trace]) -> None:
         """Take the next batch of the run."""
@@ -93,7 +91,7 @@ class Results:
         batch = {robot: rows for robot, rows in batch.items() if len(rows["t"])}
         if not batch:
             return
-        with self._writing():
+        with _writing(self.out):
             self._trace = self._trace or self._start(next(iter(batch.values())))
             trace_csv.write_rows(self._trace, batch)
             self._trace.flush()
@@ -129,8 +127,9 @@ class Results:
         picture = draw_picture(self._scenario, data, self._drawings, self.cloud)
         page = render_page(self._scenario, data, self._drawings, picture)
         text = json.dumps(data, indent=2, allow_nan=False) + "\n"
-        files = {"summary.json": text, "path.svg": picture.svg, "report.html": page}
-        with self._writing():
+        svg = with_scenario(picture.svg, self._scenario, self._source in SIMULATED)
+        files = {"summary.json": text, "path.svg": svg, "report.html": page}
+        with _writing(self.out):
             (self._trace or self._start(Trace._fields[1:])).close()
             for name, content in files.items():
                 (self.out / name).write_text(content, encoding="utf-8", errors="replace")
@@ -200,13 +199,21 @@ class Results:
             return [f"something may have touched between two control steps, after {t:.2f} s"]
         return self.doubts[robot]
 
-    @contextmanager
-    def _writing(self) -> Iterator[None]:
-        try:
-            yield
-        except OSError as error:
-            cause = "it is a file" if self.out.is_file() else error.strerror
-            raise InputError(f"cannot write the results to {self.out}: {cause}") from None
+
+def prepare_folder(out: Path) -> None:
+    """Make it, and find out before a run whether its results can be written."""
+    with _writing(out):
+        out.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=out).close()
+
+
+@contextmanager
+def _writing(out: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        cause = "it is a file" if out.is_file() else error.strerror
+        raise InputError(f"cannot write the results to {out}: {cause}") from None
 
 
 def _strict(value: Any) -> Any:

@@ -9,8 +9,8 @@ from stsafe_ros.report.wording import Fact
 MAX_ROWS = 6000  # in the tables of all the robots together
 
 
-def notes(summary: Data) -> str:
-    items = "".join(tag("li", text(note)) for note in summary["notes"])
+def notes(sentences: Iterable[str]) -> str:
+    items = "".join(tag("li", text(note)) for note in sentences)
     return tag("section", tag("ul", items), id="notes") if items else ""
 
 
@@ -42,8 +42,8 @@ def tables(robot: Data, robots: int) -> str:
 
 def contents(summary: Data) -> str:
     topics = summary.get("bag", {}).get("topics", [])
-    rows = [_row([t["name"], t["type"], t["messages"], t["used_as"] or ""]) for t in topics]
-    return _table("Topics in the bag", ["Topic", "Type", "Messages", "Used as"], rows)
+    rows = [row([t["name"], t["type"], t["messages"], t["used_as"] or ""]) for t in topics]
+    return table("Topics in the bag", ["Topic", "Type", "Messages", "Used as"], rows)
 
 
 def _modes(title: str, modes: Data | None, limit: int) -> str:
@@ -52,7 +52,7 @@ def _modes(title: str, modes: Data | None, limit: int) -> str:
     changes = modes["changes"]
     rows = [_timed_row(each["t"], [each["mode"], each["reason"]]) for each in changes[:limit]]
     more = len(changes) - len(rows) + modes["changes_not_listed"]
-    return _table(title, ["Time", "Mode", "Reason"], rows, more)
+    return table(title, ["Time", "Mode", "Reason"], rows, more)
 
 
 def _spans(replay: Data, limit: int) -> str:
@@ -68,19 +68,19 @@ def _spans(replay: Data, limit: int) -> str:
         else f"Where the {replay['kind']} differ"
     )
     more = len(spans) - len(rows) + replay["spans_not_listed"]
-    return _table(title, ["From", "To", "Mode", "Reason"], rows, more)
+    return table(title, ["From", "To", "Mode", "Reason"], rows, more)
 
 
 def _sensing(robot: Data) -> str:
-    findings = [_row(finding) for finding in robot.get("findings", {}).items()]
-    return _sensors(robot.get("sensors")) + _table(
+    findings = [row(finding) for finding in robot.get("findings", {}).items()]
+    return _sensors(robot.get("sensors")) + table(
         "Found in the scans", ["Subject", "Finding"], findings
     )
 
 
 def _sensors(sensors: Data | None) -> str:
     rows = [
-        _row(
+        row(
             [
                 health["topic"],
                 _figure(health["rate"], "{:.1f} Hz"),
@@ -94,28 +94,28 @@ def _sensors(sensors: Data | None) -> str:
         for health in (sensors or {}).values()
     ]
     head = ["Topic", "Rate", "Longest gap", "Gaps", "Invalid", "Clock skew", "Out of order"]
-    return _table("Sensor health", head, rows)
+    return table("Sensor health", head, rows)
 
 
 def _figure(value: float | None, form: str) -> str:
     return "–" if value is None else form.format(value)
 
 
-def _row(cells: Iterable[object]) -> str:
-    return tag("tr", _cells(cells))
+def row(values: Iterable[object]) -> str:
+    return tag("tr", cells(values))
 
 
-def _timed_row(t: float, cells: Iterable[object]) -> str:
-    return tag("tr", tag("td", tag("button", f"{t:.2f} s", data_t=str(t))) + _cells(cells))
+def _timed_row(t: float, values: Iterable[object]) -> str:
+    return tag("tr", tag("td", tag("button", f"{t:.2f} s", data_t=str(t))) + cells(values))
 
 
-def _cells(cells: Iterable[object], name: str = "td") -> str:
-    return "".join(tag(name, text(cell)) for cell in cells)
+def cells(values: Iterable[object], name: str = "td") -> str:
+    return "".join(tag(name, text(value)) for value in values)
 
 
-def _table(title: str, head: Sequence[str], rows: Sequence[str], more: int = 0) -> str:
+def table(title: str, head: Sequence[str], rows: Sequence[str], more: int = 0) -> str:
     if not rows:
         return ""
-    table = tag("table", tag("thead", tag("tr", _cells(head, "th"))) + tag("tbody", "".join(rows)))
+    markup = tag("table", tag("thead", tag("tr", cells(head, "th"))) + tag("tbody", "".join(rows)))
     rest = tag("p", f"{more} more are in trace.csv.") if more else ""
-    return tag("section", tag("h2", title) + tag("div", table, class_="scroll") + rest)
+    return tag("section", tag("h2", title) + tag("div", markup, class_="scroll") + rest)

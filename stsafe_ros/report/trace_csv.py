@@ -1,12 +1,31 @@
 """trace.csv."""
 
-from collections.abc import Iterable, Mapping
+import csv
+from collections.abc import Iterable, Iterator, Mapping
 from functools import lru_cache
+from itertools import islice
+from pathlib import Path
 from typing import TextIO
 
 import numpy as np
 
-from stsafe_ros.report.rows import Rows
+from stsafe_ros.report.rows import Rows, take
+
+BATCH = 5000  # rows read at once
+_TEXTS = "mode", "reason", "recorded_mode", "recorded_reason"
+
+
+def read_batches(path: Path) -> Iterator[tuple[str, Rows]]:
+    """The next rows of one robot after another. Raises ValueError for a file of another form."""
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        reader = csv.reader(file)
+        names = next(reader, [])
+        while lines := list(islice(filter(None, reader), BATCH)):
+            columns = dict(zip(names, zip(*lines, strict=True), strict=True))
+            robots = np.array(columns.pop("robot"))
+            rows = {n: np.array(c, object if n in _TEXTS else float) for n, c in columns.items()}
+            for robot in dict.fromkeys(robots.tolist()):
+                yield robot, take(rows, robots == robot)
 
 
 def write_header(file: TextIO, columns: Iterable[str]) -> None:

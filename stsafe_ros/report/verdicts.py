@@ -15,6 +15,11 @@ from stsafe_ros.signals import Mode, Reason, Status
 Data = dict[str, Any]
 Source = Literal["sim", "run", "robot", "analyze", "replay"]
 QUESTIONS = "contact", "arrival", "completion"
+BEST_LAST = {
+    "contact": ("yes", "not judged", "no"),
+    "arrival": ("no", "not judged", "yes"),
+    "completion": ("no", "not judged", "yes"),
+}
 SIMULATED, RECORDED = ("sim", "run"), ("analyze", "replay")
 
 NEAR_BLIND = 0.04  # m from what a lidar cannot see, within which a thing may slip out of sight
@@ -180,7 +185,7 @@ def _no_status(ending: Ending) -> Verdict:
 
 def for_all(question: str, verdicts: Mapping[str, Verdict]) -> Verdict:
     """The worst of several robots' answers to one question."""
-    order = ("yes", "not judged", "no") if question == "contact" else ("no", "not judged", "yes")
+    order = BEST_LAST[question]
     name, worst = min(verdicts.items(), key=lambda each: order.index(each[1].answer))
     if len(verdicts) == 1:
         return worst

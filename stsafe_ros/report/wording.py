@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from stsafe_ros.report.verdicts import RECORDED, Data
+from stsafe_ros.report.verdicts import BEST_LAST, RECORDED, Data
 
 SOURCES = {
     "sim": "simulated",
@@ -115,7 +115,7 @@ def facts(robot: Data, summary: Data) -> Iterator[Fact]:
 
 def verdicts(robot: Data) -> Iterator[Fact]:
     for question, verdict in robot["verdicts"].items():
-        alarming = verdict["answer"] == ("yes" if question == "contact" else "no")
+        alarming = verdict["answer"] == BEST_LAST[question][0]
         yield Fact(question.title(), verdict["answer"], verdict["reason"], alarming)
 
 

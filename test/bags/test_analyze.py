@@ -5,7 +5,16 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 from rosbags.highlevel import AnyReader
-from support.bags import EPOCH, column, drive, only_robot, public_bag, read_trace, write_bag
+from support.bags import (
+    EPOCH,
+    column,
+    drive,
+    only_robot,
+    public_bag,
+    read_trace,
+    with_messages,
+    write_bag,
+)
 
 from stsafe_ros import cli
 from stsafe_ros.bags.options import Options
@@ -171,7 +180,42 @@ def test_a_near_miss_at_the_edge_of_the_blind_ring_is_doubted(tmp_path):
 
 def test_a_clock_set_in_mid_recording_does_not_count_as_time_in_a_zone(tmp_path):
     late = [(*r[:2], r[2] + 10**17 * (r[2] > START + 2e9), r[3]) for r in drive()]
-    assert only_robot(run(tmp_path, late, safe_distance=3))["time_under_safe_distance"] < 7
+    robot = only_robot(run(tmp_path, late, safe_distance=3))
+    assert robot["time_under_safe_distance"] == pytest.approx(4, abs=0.1)
+
+
+@pytest.mark.parametrize(
+    "chain",
+    [
+        "odom_combined base_footprint",
+        "map base_link",
+        "robot_0/odom robot_0/base_footprint robot_0/base_link",
+        "world map odom chassis",
+    ],
+)
+def test_the_bases_parent_frame_serves_whatever_its_name(tmp_path, chain):
+    frames = [*chain.split(), "laser"]
+    moving = next(i for i, frame in enumerate(frames) if "base" in frame or frame == "chassis")
+    records = [record for record in drive(2) if record[0] == "/scan"]
+    for step in range(21):
+        places = [Mount(0.03 * step * (i == moving)) for i in range(1, len(frames))]
+        links = zip(frames, frames[1:], places, strict=False)
+        time = START + step * 10**8
+        records.append(("/tf", m.TF, time, m.encode_transforms(time / 1e9, links)))
+    summary = run(tmp_path, records)
+    assert only_robot(summary)["path_length"] == pytest.approx(0.6)
+    assert f"from {frames[moving - 1]} to {frames[moving]}" in summary.text
+
+
+def test_a_reset_of_the_odometry_is_not_driving(tmp_path):
+    records = with_messages(drive(), m.ODOMETRY, lambda t, o: o._replace(x=o.x - 0.6 * (t > 2.01)))
+    summary = run(tmp_path, records)
+    assert only_robot(summary)["path_length"] == pytest.approx(1.2, abs=0.02)
+    assert "The pose jumps at 2.0 s" in summary.text
+
+
+def test_a_mount_in_degrees_is_warned_of(tmp_path):
+    assert "if you meant degrees, write 3.142" in run(tmp_path, drive(1), mount=(0, 0, 180)).text
 
 
 def test_names_stay_plain_text(tmp_path):

@@ -40,6 +40,17 @@ def give_orders(now, agent):
         agent.send_estop(now == 3)
 
 
+def give_further_orders(now, agent):
+    if now == 0.5:
+        agent.send_goal(0.3 + 0.1j, 1.0)
+    if now == 1:
+        agent.send_speed_limit(0.1)
+    if now == 2:
+        agent.stack.set_gains(replace(agent.robot.gains, c_q=3.0))
+    if now == 3:
+        agent.send_plan(np.array([0, -0.5, -1]), 0.5, True)
+
+
 def steer(now, agent):
     if round(now * 50) % 7 == 0:
         agent.send_teleop(0.3, 0.1 * np.sin(now))
@@ -61,6 +72,11 @@ CASES = {
         parse_scenario(plain(mission="external", start=[0, 1, 1])),
         give_orders,
     ),
+    "real sensing, further orders": (
+        parse_scenario(plain({"frame": "map"}, mission="external", model="kobuki", sensing="real")),
+        give_further_orders,
+    ),
+    "further sensors": (replace(load_scenario("low_box"), duration=5.0), None),
     "teleop": (parse_scenario(plain(mission="teleop", model="turtlebot3_burger")), steer),
 }
 
@@ -117,6 +133,15 @@ def test_a_live_recording_is_compared_by_its_modes(tmp_path, bag, safe_distance,
     ]
     assert (found["kind"], found["spans"] == []) == ("modes", agree)
     assert found["steps_compared"] > 290
+
+
+def test_changed_gains_are_listed_and_left_out_when_others_are_asked_for(tmp_path):
+    scenario = parse_scenario(plain({"duration": 2.5}, mission="external"))
+    summary = replay(record(tmp_path / "bag", scenario, give_further_orders), tmp_path / "out")
+    assert only_robot(summary)["gain_changes"] == [{"t": 2, "gains": {"c_q": 3}}]
+    summary = replay(tmp_path / "bag", tmp_path / "out", Options(profile="robust"))
+    assert only_robot(summary)["replay"]["spans"][0]["t"] == 2
+    assert "are left out" in summary.text
 
 
 def test_a_cut_bag_still_matches(tmp_path, bag):

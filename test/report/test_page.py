@@ -1,13 +1,18 @@
 """The report in a real browser."""
 
+import shutil
+
 import numpy as np
 import pytest
 from support.bags import drive, rows, write_bag
 from support.browser import start_browser
 
+from stsafe_ros.cli import main
 from stsafe_ros.commands.analyze import analyze
 from stsafe_ros.commands.replay import replay
+from stsafe_ros.geometry import Pose
 from stsafe_ros.report.results import Results
+from stsafe_ros.report.snapshot import Snapshot
 from stsafe_ros.scenario.load import parse_scenario
 
 T = np.arange(501) / 50
@@ -58,6 +63,14 @@ def page(browser):
     assert browser.execute_script("return performance.getEntriesByType('resource')") == []
 
 
+def knowledge(t):
+    """The odometry frame is turned and shifted. From 4 s on there is a post to the robot's left."""
+    pose = Pose(100, 200, 1)
+    left, ahead = pose.to_parent(np.array([0.5j])), pose.to_parent(np.array([0, 0.3]))
+    mover = pose.to_parent(np.array([-0.4j])), np.zeros(1, complex), np.array([0.1])
+    return Snapshot(t, pose, left, ahead, *mover, np.array([0.5j] * (t >= 4), complex), pose)
+
+
 @pytest.fixture(scope="module")
 def run(tmp_path_factory):
     """`ann` drives 1 m along x, avoiding from 4 s to 6 s. The mover goes 1 m out and back."""
@@ -71,6 +84,8 @@ def run(tmp_path_factory):
     reason = np.where(avoiding, "the way is blocked", "the way is clear")
     ann = rows(T, x=T / 10, distance=0.4 + np.abs(T - 5) / 5, mode=mode, reason=reason)
     results = Results(scenario, tmp_path_factory.mktemp("run"))
+    for t in range(10):
+        results.show("ann", knowledge(t))
     results.add({"ann": ann, "bob": rows(T, y=-1, distance=0.777)})
     results.finish({})
     return results.out
@@ -98,6 +113,33 @@ def test_the_slider_moves_the_robot_the_mover_and_the_readouts(page, run):
     assert page.one("#chart-distance output").text == "0.400"
     page.slide(10)
     assert page.centre(".mover") == pytest.approx(mover, abs=2)
+
+
+def test_the_playback_shows_what_the_robot_knew_where_the_robot_was(page, run):
+    page.open(run)
+    metre = (page.centre(".robot") - page.centre(".mover")).imag
+    page.slide(3)
+    assert not page.all(".known-memory")[0].get_attribute("d")
+    page.slide(5)
+    robot = page.centre(".robot")
+    for layer, place in {"scan": -0.5j, "memory": -0.5j, "way": 0.15, "movers": 0.4j}.items():
+        box = page.all(f".known-{layer}")[0].rect
+        centre = complex(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+        assert centre - robot == pytest.approx(place * metre, abs=3), layer
+    page.one("#show-movers").click()
+    assert not page.all(".known-movers")[0].is_displayed()
+
+
+def test_a_comparison_overlays_its_variants_and_can_hide_one(page, run, tmp_path):
+    shutil.copytree(run, tmp_path / "<b>other")
+    main(["compare", str(run), str(tmp_path / "<b>other"), "--out", str(tmp_path)])
+    page.browser.get((tmp_path / "compare.html").as_uri())
+    assert "<b>other" in page.one("#figures").text
+    assert sum(each.is_displayed() for each in page.all("[data-variant]")) == 4
+    page.one("[data-shows='1']").click()
+    assert sum(each.is_displayed() for each in page.all("[data-variant]")) == 2
+    page.all("a")[1].click()
+    assert page.one("#verdict").text
 
 
 def test_play_runs_to_the_end(page, run):

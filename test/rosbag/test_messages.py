@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 from stsafe_ros.rosbag import messages as m
-from stsafe_ros.signals import Odometry
+from stsafe_ros.sensing.extra.readings import Range
+from stsafe_ros.signals import Odometry, Scan
 
 
 def test_odometry_comes_back_to_the_last_bit():
@@ -25,6 +26,19 @@ def test_odometry_is_unpacked_whatever_its_padding_and_byte_order(little_endian)
         cdr = bytes(m.TYPES.serialize_cdr(message, m.ODOMETRY, little_endian=little_endian))
         assert m.decode(m.ODOMETRY, cdr) == (odometry, *frames)
         assert m.decode(m.ODOMETRY, cdr[:-1]) is None
+
+
+def test_a_scan_keeps_its_timing():
+    scan = Scan(1.5, -1.0, 0.25, 0.125, 8.0, np.ones(9, np.float32), 2**-10, 0.25)
+    decoded = m.decode(m.SCAN, m.encode_scan(scan, "laser")).value
+    assert decoded._replace(ranges=None) == scan._replace(ranges=None)
+
+
+@pytest.mark.parametrize("frame", ["", "a", "ab", "abc"])
+def test_a_range_is_read_with_or_without_the_variance_of_later_distributions(frame):
+    reading = Range(2.5, 0.5, 0.25, 0.25, -math.inf)
+    kind, cdr = m.encode_reading(reading, frame)
+    assert m.decode(kind, cdr) == m.decode(kind, cdr + bytes(4)) == (reading, frame, "")
 
 
 def test_the_heading_of_a_tilted_quaternion_of_any_length():

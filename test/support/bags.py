@@ -63,7 +63,7 @@ def drive(
         believed += cmath.rect(speed / 20, (turn + drift) * (t + 0.025))
 
 
-def write_bag(path: Path, records, storage="mcap", compression="none") -> Path:
+def write_bag(path: Path, records, storage="mcap", compression="none", sort=True) -> Path:
     """Written by rosbags alone, as another recorder would. `storage` may also be `ros1`."""
     types = m.TYPES
     if storage == "ros1":
@@ -78,12 +78,26 @@ def write_bag(path: Path, records, storage="mcap", compression="none") -> Path:
         writer.set_compression(mode, rosbag2.CompressionFormat.ZSTD)
     connections = {}
     with writer:
-        for topic, kind, time, cdr in sorted(records, key=lambda record: record[2]):
+        for topic, kind, time, cdr in sorted(records, key=lambda record: sort * record[2]):
             if topic not in connections:
                 connections[topic] = writer.add_connection(topic, kind, typestore=types)
             data = m.TYPES.cdr_to_ros1(cdr, kind) if storage == "ros1" else cdr
             writer.write(connections[topic], time, data)
     return path
+
+
+def with_messages(records, kind, change):
+    """The same records, after `change(seconds, value)` has replaced each scan or odometry."""
+    for topic, its_kind, time, cdr in records:
+        if its_kind == kind:
+            value, *frames = m.decode(kind, cdr)
+            value = change(time / 1e9 - EPOCH, value)
+            cdr = (
+                m.encode_scan(value, frames[0])
+                if kind == m.SCAN
+                else m.encode_odometry(value, *frames)
+            )
+        yield topic, its_kind, time, cdr
 
 
 def rows(t, **columns):

@@ -33,7 +33,8 @@ class RecordedLidar:
         self._own = self._find_own_parts(first_scans)
         self._scans = self._scans_with_own_parts = 0
         self._in_view, self._hits = np.zeros(SECTORS, bool), np.zeros(SECTORS)
-        self._dropped, self._least_dropped = 0, math.inf
+        self._dropped, self._least_dropped = 0, math.inf  # by the settings' least range
+        self._too_near, self._least_too_near = 0, math.inf  # by the scans' own
 
     @property
     def sees_itself(self) -> bool:
@@ -91,6 +92,11 @@ class RecordedLidar:
                 f"nothing within {self._model.range_min:g} m. If it is another lidar, give a "
                 "--scenario with its `range_min`."
             )
+        if self._too_near:
+            yield (
+                f"{self._too_near:,} ranges, the least {self._least_too_near:.3f} m, were dropped "
+                "for being under the scans' own `range_min`. Drivers put error codes there."
+            )
         if self.sees_itself:
             yield (
                 f"The lidar sees the robot itself: returns within {self._radius:g} m are left out, "
@@ -98,12 +104,15 @@ class RecordedLidar:
             )
 
     def _count_dropped(self, scan: Scan) -> None:
-        declared = max(1e-3, scan.range_min)
-        if self._model.range_min > declared + 1e-6:
-            ranges = scan.ranges[scan.ranges >= declared]
-            if len(dropped := ranges[ranges < np.float32(self._model.range_min - 1e-6)]):
-                self._dropped += len(dropped)
-                self._least_dropped = min(self._least_dropped, float(dropped.min()))
+        near = scan.ranges[scan.ranges < least_range(scan, self._model) - 1e-6]
+        if not len(near := near[near > 1e-3]):
+            return
+        if len(dropped := near[near >= scan.range_min]):
+            self._dropped += len(dropped)
+            self._least_dropped = min(self._least_dropped, float(dropped.min()))
+        if len(too_near := near[near < scan.range_min]):
+            self._too_near += len(too_near)
+            self._least_too_near = min(self._least_too_near, float(too_near.min()))
 
     def _find_own_parts(self, first_scans: Sequence[Scan]) -> Sectors:
         seen, scans = np.zeros(SECTORS), 0

@@ -64,14 +64,14 @@ def _usual_step(times: Floats) -> float:
 def guess_degrees(yaws: Floats, points: Points) -> bool:
     """Whether angles of no stated unit are degrees.
 
-    They are if they pass a full turn in radians, unless as radians they point along the route,
-    as a heading does that was never wrapped.
+    They are if they pass a full turn in radians, unless as radians they change smoothly and point
+    along the route, as a heading does that was never wrapped.
     """
     if np.abs(yaws).max() <= math.tau + 0.01:
         return False
     steps = np.diff(points)
     along = np.sum(steps * np.exp(-1j * yaws[:-1])).real
-    return bool(along <= 0.9 * np.abs(steps).sum())
+    return bool(along <= 0.9 * np.abs(steps).sum() or (np.abs(np.diff(yaws)) > math.pi).any())
 
 
 def yaw_of(x: float, y: float, z: float, w: float) -> float | None:
