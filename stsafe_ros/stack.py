@@ -59,6 +59,8 @@ class Stack:
     def on_estop(self, pressed: bool) -> None:
         """True stops the robot until false arrives."""
         self.inputs.estop = pressed
+        if pressed:
+            self.sensor.resume()
 
     def on_teleop(self, v: float, omega: float, now: float) -> None:
         """A driver's command, for the `teleop` mission."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from stsafe_ros.geometry import Floats, Points, along_arc, clamp, wrap
 from stsafe_ros.inputs.stamps import Arrival, Stamps
+from stsafe_ros.inputs.twist import SpeedCheck
 from stsafe_ros.model import RobotModel
 from stsafe_ros.signals import Odometry, State
 
@@ -16,6 +17,7 @@ HISTORY = 400  # messages kept, to place late scans
 KNOTS = 0.04  # s between the states through which a run of poses is drawn
 JUMP_DISTANCE = 0.05  # m off the expected pose, beyond what a change of speed explains
 JUMP_ANGLE = 0.3  # rad, likewise
+SLACK_DISTANCE, SLACK_ANGLE = 0.008, 0.03  # m and rad by which twist and poses may always differ
 FARTHEST = 1e8  # m; a larger coordinate is garbage
 
 
@@ -27,7 +29,7 @@ def coast(state: State, duration: float) -> State:
 
 
 class OdometryTracker:
-    """Drops bad messages, mends impossible speeds, and notices when the pose jumps."""
+    """Drops bad messages, mends speeds that the poses contradict, and notices jumps."""
 
     def __init__(self, model: RobotModel) -> None:
         self.latest: State | None = None
@@ -36,6 +38,9 @@ class OdometryTracker:
         self.jumped = -math.inf  # when the odometry frame last changed under us
         self._top_speed = model.top_speed
         self._top_turn_rate = model.top_turn_rate
+        self._speed = SpeedCheck(model.top_speed, SLACK_DISTANCE)
+        self._turn_rate = SpeedCheck(model.top_turn_rate, SLACK_ANGLE)
+        self._stamp = -math.inf
         self._stamps = Stamps(USUAL_AGE)
         self._history: deque[tuple[float, State]] = deque(maxlen=HISTORY)
 
@@ -59,11 +64,10 @@ class OdometryTracker:
             return False
         measured = min(stamp + self._stamps.skew, now)
         state = State(complex(x, y), theta, v, omega)
-        if not (abs(v) < 3 * self._top_speed and abs(omega) < 3 * self._top_turn_rate):
-            state = self._with_speeds_from_poses(state, measured - self.measured)
         if arrival is Arrival.RESTARTED or self._is_jump(state, measured - self.measured):
             self._history.clear()
             self.jumped = now
+        state, self._stamp = self._with_checked_speeds(state, stamp - self._stamp), stamp
         self._history.append((measured, state))
         self.latest, self.measured, self.arrived = state, measured, now
         return True
@@ -98,25 +102,33 @@ class OdometryTracker:
         headings = np.interp(times, knots, [cmath.rect(1.0, state.theta) for state in states])
         return positions, headings / np.abs(headings)
 
-    def _with_speeds_from_poses(self, state: State, elapsed: float) -> State:
-        """Some bases report ±125 rad/s as the yaw wraps; the poses stay right."""
-        if self.latest is None or elapsed <= 0:
-            return state._replace(v=0.0, omega=0.0)
-        moved = (state.position - self.latest.position) * cmath.rect(1.0, -state.theta)
-        turned = wrap(state.theta - self.latest.theta)
-        return state._replace(
-            v=clamp(moved.real / elapsed, self._top_speed),
-            omega=clamp(turned / elapsed, self._top_turn_rate),
-        )
+    def findings(self) -> dict[str, str]:
+        """What is amiss, as a sentence for each subject."""
+        checks = ("linear.x", self._speed), ("angular.z", self._turn_rate)
+        wrong = " and ".join(name for name, check in checks if not check.trusted)
+        return {"twist": f"the poses contradict {wrong}: going by the poses"} if wrong else {}
+
+    def _with_checked_speeds(self, state: State, elapsed: float) -> State:
+        position, theta, v, omega = state
+        if not self._history or elapsed <= 0:
+            return State(position, theta, self._speed.restart(v), self._turn_rate.restart(omega))
+        last = self._history[-1][1]
+        turned = wrap(theta - last.theta)
+        moved = ((position - last.position) * cmath.rect(1.0, turned / 2 - theta)).real
+        v = self._speed.update(v, moved, elapsed)
+        return State(position, theta, v, self._turn_rate.update(omega, turned, elapsed))
 
     def _is_jump(self, state: State, elapsed: float) -> bool:
+        """Whether neither the last twist nor the poses before lead to this pose."""
         if self.latest is None:
             return False
         position, theta, v, omega = self.latest
-        off = abs(state.position - position - cmath.rect(v * elapsed, theta))
-        turned = abs(wrap(state.theta - theta - omega * elapsed))
-        elapsed = abs(elapsed)
+        moved, turned = state.position - position, state.theta - theta
+        ahead, span = cmath.rect(elapsed, theta), abs(elapsed)
+        off = min(abs(moved - v * ahead), abs(moved - self._speed.from_poses * ahead))
+        rates = omega, self._turn_rate.from_poses
         return (
-            off > JUMP_DISTANCE + elapsed * min(elapsed * 5, 1.0) * self._top_speed
-            or turned > JUMP_ANGLE + elapsed * self._top_turn_rate
+            off > JUMP_DISTANCE + span * min(span * 5, 1.0) * self._top_speed
+            or min(abs(wrap(turned - rate * elapsed)) for rate in rates)
+            > JUMP_ANGLE + span * self._top_turn_rate
         )

@@ -2,19 +2,28 @@
 
 import math
 from collections import deque
+from typing import NamedTuple
 
 import numpy as np
 
+from stsafe_ros.geometry import Points
 from stsafe_ros.sensing.memory import Comparison, Marks
-from stsafe_ros.sensing.scan import RELATIVE_NOISE, Mask
+from stsafe_ros.sensing.scan import NOTHING, RELATIVE_NOISE, Indices, Mask
 from stsafe_ros.sensing.segments import SLIGHT, WIDEST_BODY, Segments
 from stsafe_ros.sensing.sweep import Sweep
 from stsafe_ros.sensing.tracks import Body
 
 REACH = 4.5  # m within which motion is looked for
 NARROWEST = 0.075  # m, of a body that can show a sign of motion
-BASELINES = 0.15, 0.8  # s back to the sweeps that a scan is compared with: for quick and for slow
+QUICK, SLOW = 0.3, 0.9  # s back to the two scans that a scan is compared with
+STAYED = 0.04  # m from a point of the nearer of those, within which a point has not moved
 STEP = 0.35  # m from a place that has emptied to the body that may have left it
+
+
+class Snapshot(NamedTuple):
+    sweep: Sweep
+    seen: Segments
+    small: Mask  # for each segment, whether it could be a body
 
 
 class BodyFinder:
@@ -22,89 +31,100 @@ class BodyFinder:
     that are then seen through. A wall does neither."""
 
     def __init__(self) -> None:
-        self._sweeps: deque[Sweep] = deque(maxlen=16)
-        self._last: tuple[Sweep, Segments, list[int]] | None = None
-        self._before = self._last
+        self._snapshots: deque[Snapshot] = deque(maxlen=64)
 
     def find(
         self, sweep: Sweep, seen: Segments, real: Mask, found: Comparison, marks: Marks, all_: bool
     ) -> list[Body]:
         """The scan's bodies; none unless one of them stirs, or `all_` are asked for."""
-        earlier, ranges = self._earlier(sweep), seen.ranges[seen.starts]
-        spacings = ranges * sweep.increment
-        small = (seen.widths < WIDEST_BODY) & (seen.widths + spacings > SLIGHT) & (ranges < REACH)
-        small &= real[seen.starts]
-        labels = small.nonzero()[0].tolist()
-        self._before, self._last = self._last, (sweep, seen, labels)
-
-        strange = (small[seen.labels] & ~found.settled).nonzero()[0]
-        strangers = np.bincount(seen.labels[strange], minlength=len(small))
-        intruders, emptied = np.zeros(len(small), np.intp), []
-        if (strangers > 1).any():
-            points, intruding = seen.points[strange], np.zeros(len(strange), bool)
-            for other in earlier:
-                other = other._replace(blur=other.blur + sweep.blur)
-                intruding |= other.passes(*other.look_at(points))
-            intruders = np.bincount(seen.labels[strange[intruding]], minlength=len(small))
-            widths = marks.widths[found.missed]
-            emptied = marks.places[
-                found.missed[(widths >= SLIGHT) & (widths < WIDEST_BODY)]
-            ].tolist()
-        if not (all_ or len(emptied) > 1 or (intruders > 1).any()):
+        ranges = seen.ranges[seen.starts]
+        small = (seen.widths < WIDEST_BODY) & (seen.widths + ranges * sweep.increment > SLIGHT)
+        snapshot = Snapshot(sweep, seen, small & (ranges < REACH) & real[seen.starts])
+        earlier = self._swap_for_earlier(snapshot)
+        strange = (snapshot.small[seen.labels] & ~found.settled).nonzero()[0]
+        if not earlier or not (all_ or len(strange) > 1):
             return []
 
-        bodies = []
-        for body, clear in _describe(sweep, seen, labels):
-            strange_points, reach = strangers.item(body.label), STEP + body.width / 2
-            intrudes = body.width > NARROWEST and intruders.item(body.label) > 1
-            stirs = intrudes
-            if clear and strange_points > 1 and body.width > NARROWEST and not intrudes:
+        def count(chosen: Indices) -> list[int]:
+            counts: list[int] = np.bincount(seen.labels[chosen], minlength=len(small)).tolist()
+            return counts
+
+        points = seen.points[strange]
+        intruders = count(strange[_intrude(points, sweep, earlier)])
+        emptied = _emptied(sweep, found, marks)
+        if not (all_ or len(emptied) > 1 or max(intruders) > 1):
+            return []
+        gaps = np.abs(points[:, None] - earlier[0].seen.points).min(axis=1, initial=math.inf)
+        strangers, shifted = count(strange), count(strange[gaps > STAYED])
+        sizes, bodies = np.bincount(seen.labels).tolist(), []
+        for body, clear in _describe(snapshot):
+            label, reach = body.label, STEP + body.width / 2
+            stirs = intrudes = body.width > NARROWEST and intruders[label] > 1
+            if clear and strangers[label] > 1 and body.width > NARROWEST and not intrudes:
                 stirs = sum(abs(place - body.centre) < reach for place in emptied) > 1
-            bodies.append(Body(*body[:-3], intrudes, stirs, strange_points == 0))
+            stays = 3 * shifted[label] <= sizes[label]
+            bodies.append(Body(*body[:6], intrudes, stirs, stays, strangers[label] == 0))
         return bodies
 
     def before(self) -> list[Body]:
-        """The bodies of the scan before."""
-        return [body for body, _ in _describe(*self._before)] if self._before else []
+        """The bodies of the scan before the newest."""
+        return [body for body, _ in _describe(self._snapshots[-2])]
 
-    def _earlier(self, sweep: Sweep) -> list[Sweep]:
-        """The newest sweep that is as old as each baseline, or else the oldest."""
-        sweeps = self._sweeps
-        chosen: list[Sweep] = []
-        while sweeps and not 0 <= sweep.time - sweeps[0].time < 2 * BASELINES[-1]:
-            sweeps.popleft()
-        for baseline in BASELINES if sweeps else ():
-            old = (each for each in reversed(sweeps) if sweep.time - each.time >= baseline)
-            other = next(old, sweeps[0])
+    def _swap_for_earlier(self, snapshot: Snapshot) -> list[Snapshot]:
+        """The newest scan that is as old as each baseline, or else the oldest."""
+        snapshots, now = self._snapshots, snapshot.sweep.time
+        while snapshots and not 0 <= now - snapshots[0].sweep.time < 2 * SLOW:
+            snapshots.popleft()
+        chosen: list[Snapshot] = []
+        for baseline in (QUICK, SLOW) if snapshots else ():
+            old = (each for each in reversed(snapshots) if now - each.sweep.time >= baseline)
+            other = next(old, snapshots[0])
             if not chosen or other is not chosen[-1]:
                 chosen.append(other)
-        if not sweeps or sweep.time - sweeps[-1].time > BASELINES[0] / 2:
-            sweeps.append(sweep)
+        snapshots.append(snapshot)
         return chosen
 
 
-def _describe(sweep: Sweep, seen: Segments, labels: list[int]) -> list[tuple[Body, bool]]:
-    """Each of those segments as a body, and whether nothing nearer hides a side of it."""
+def _intrude(points: Points, sweep: Sweep, earlier: list[Snapshot]) -> Mask:
+    """Which points stand where an earlier sweep saw through."""
+    intruding = np.zeros(len(points), bool)
+    for other, _, _ in earlier:
+        other = other._replace(blur=other.blur + sweep.blur, patchy=sweep.patchy)
+        intruding |= other.proves_empty(points)
+    return intruding
+
+
+def _emptied(sweep: Sweep, found: Comparison, marks: Marks) -> list[complex]:
+    """The marks of bodies that the sweep sees through."""
+    missed = found.missed[found.free[found.missed] < NOTHING] if sweep.patchy else found.missed
+    widths = marks.widths[missed]
+    places: list[complex] = marks.places[
+        missed[(widths >= SLIGHT) & (widths < WIDEST_BODY)]
+    ].tolist()
+    return places
+
+
+def _describe(snapshot: Snapshot) -> list[tuple[Body, bool]]:
+    """Each small segment as a body, and whether nothing nearer hides a side of it."""
+    sweep, seen, small = snapshot
     points, ranges, described = seen.points.tolist(), seen.ranges.tolist(), []
-    bounds = [*seen.starts.tolist(), len(points)]
-    for label in labels:
-        start, end = bounds[label], bounds[label + 1]
+    bounds, beside = [*seen.starts.tolist(), len(points)], 3 * sweep.increment + 0.02
+    for label in small.nonzero()[0].tolist():
+        start, end, beams = bounds[label], bounds[label + 1], seen.beams.item(label)
         sight = sum(points[start:end]) / (end - start) - sweep.origin
-        distance = abs(sight) + 1e-9
-        spacing, chord = distance * sweep.increment, (points[end - 1] - points[start]) / sight
+        distance, chord = abs(sight), (points[end - 1] - points[start]) / sight
+        spacing = distance * sweep.increment
         width = abs(chord.imag) * distance + spacing
-        if abs(chord.real) * distance > width and seen.beams.item(label) == 2:
+        if beams == 2 and abs(chord.real) * distance > width:
             width = min(width, NARROWEST)  # a thin thing, and a beam that only grazed it
-        clear = not any(
-            ranges[other] < ranges[own]
-            and abs(((points[other] - points[own]) / sight).imag) < 3 * sweep.increment + 0.02
-            and ((points[other] - sweep.origin) / sight).real > 0
-            for own, other in ((start, start - 1), (end - 1, end % len(points)))
-        )
+        clear = True
+        for own, other in ((start, start - 1), (end - 1, end % len(points))):
+            if ranges[other] < ranges[own]:
+                ratio = (points[other] - sweep.origin) / (points[own] - sweep.origin)
+                clear = clear and abs(ratio.imag) > beside * ratio.real
         error = max(sweep.noise, RELATIVE_NOISE * distance) / 2 + spacing / 3 + 0.003
         error += sweep.blur * distance + (0.0 if clear else width / 8)
         centre = sweep.origin + sight * (1 + width * math.pi / 8 / distance)
-        face = points[(start + end) // 2] if seen.beams.item(label) > 2 else None
-        time = seen.times.item(label)
-        described.append((Body(label, time, centre, face, width, error), clear))
+        face = points[(start + end) // 2] if beams > 2 else None
+        described.append((Body(label, seen.times.item(label), centre, face, width, error), clear))
     return described

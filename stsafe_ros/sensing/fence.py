@@ -92,7 +92,8 @@ def outline_of(grid: Grid) -> Points:
     y, x = (cells[1:, 1:-1] != cells[:-1, 1:-1]).nonzero()
     level = x + shares + 1j * y
     y, x = (cells[1:-1, 1:] != cells[1:-1, :-1]).nonzero()
-    return grid.origin.to_parent(np.append(level, x + 1j * (y + shares)) * size)
+    points: Points = np.append(level, x + 1j * (y + shares)) * size
+    return grid.origin.to_parent(points)
 
 
 def is_masked(mask: Grid, points: Points) -> NDArray[np.bool_]:

@@ -11,6 +11,7 @@ SLIP = 0.05  # share of a distance or a turn by which odometry may be out
 VEER = 0.03  # rad by which it may be out for each metre
 JITTER = 0.02  # s by which its poses and the scans may be out of step
 LEAST = 1e-3  # m and rad of doubt, even at rest
+MOST_DISTRUST = 6.0  # times all that, for odometry that keeps needing large corrections
 WORTH_MATCHING = 0.012  # m or rad of doubt
 MATCHING_ERROR = 0.015  # m, and as many rad; the matcher alone may stray that far
 STRAYING = 0.004  # m more for each metre from the start, and a quarter as many rad
@@ -30,6 +31,7 @@ class Floor:
         self._start: complex | None = None
         self._matched: State | None = None
         self._time = math.inf
+        self._distrust = MOST_DISTRUST / 2
         self._farthest = 0.0
 
     def doubt(self, state: State) -> Doubt | None:
@@ -37,16 +39,20 @@ class Floor:
         last = self._matched = self._matched or state
         distance, turn = abs(state.position - last.position), abs(wrap(state.theta - last.theta))
         rates = abs(state.omega) + abs(last.omega)
-        doubt = Doubt(
-            LEAST + SLIP * (distance + 0.2 * turn) + JITTER * abs(state.v - last.v),
-            LEAST + SLIP * turn + VEER * distance + JITTER * rates,
-        )
+        shift = LEAST + SLIP * (distance + 0.2 * turn) + JITTER * abs(state.v - last.v)
+        swing = LEAST + SLIP * turn + VEER * distance + JITTER * rates
+        doubt = Doubt(self._distrust * shift, self._distrust * swing)
         return doubt if max(doubt) > WORTH_MATCHING else None
 
-    def correct(self, step: Pose, state: State) -> None:
-        """Add what the matcher found for a scan from that state."""
+    def correct(self, step: Pose, state: State, doubt: Doubt) -> None:
+        """Add what the matcher found for a scan from that state, and learn how good odometry is."""
         self._matched = state
         if any(step):
+            robot = self.correction.to_parent(state.position)
+            shift = abs(step.to_parent(robot) - robot)
+            surprise = 2 * max(shift / doubt.shift, abs(step.theta) / doubt.turn)
+            distrust = self._distrust * (0.8 + 0.2 * min(surprise, 5.0))
+            self._distrust = min(max(distrust, 1.0), MOST_DISTRUST)
             self.correction = step.compose(self.correction)
 
     def follow(self, position: complex, time: float) -> None:

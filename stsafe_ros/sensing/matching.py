@@ -1,8 +1,9 @@
 """Scan matching: where a scan says that the robot is, among the marks of the memory.
 
-Points on walls are fitted to the nearest marks by point-to-line least squares, against a spring
-that holds the robot where odometry puts it. Small things are left out, as they may be moving. A
-direction that the walls do not fix, such as along a corridor, is left to odometry altogether.
+Points are fitted to the nearest marks by point-to-line least squares, against a spring that holds
+the robot where odometry puts it. Walls always count. Smaller things may be moving, so they count
+only where many have stood for a while. A direction that nothing fixes, such as along a corridor, is
+left to odometry altogether.
 """
 
 import cmath
@@ -11,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stsafe_ros.geometry import Floats, Points, Pose
+from stsafe_ros.geometry import NO_FLOATS, NO_POINTS, Floats, Points, Pose
 from stsafe_ros.sensing.memory import WIDE, Memory
-from stsafe_ros.sensing.scan import Mask, range_noise
+from stsafe_ros.sensing.scan import Indices, Mask, range_noise
 from stsafe_ros.sensing.segments import WIDEST_BODY, Segments, patch_widths
 from stsafe_ros.sensing.sweep import Sweep
 
@@ -21,6 +22,8 @@ MOST, FEWEST = 100, 10  # points in a match
 CHORD = 0.15  # m to either side of a point, between which its surface's direction is taken
 PAIRING = 0.125  # m within which a point is paired with a mark
 ROUGHNESS = 0.01  # m by which a mark is off its surface
+POST_ERROR = 0.02  # m more for a post, which beams meet now here and now there
+STOOD, MANY = 2.0, 6  # s for which that many small things must have stood to count
 FIXING = 0.04  # share of the points' weight that must oppose a shift, or that is only their noise
 ROUNDS = 4
 CONVERGED = 0.015  # m; after a smaller step the pairs would not change
@@ -34,36 +37,39 @@ class Doubt(NamedTuple):
     turn: float
 
 
-class Walls(NamedTuple):
-    """Some points on the wide, flat surfaces of a scan."""
+class Lines(NamedTuple):
+    """Points of a scan, each with a direction in which it fixes the robot."""
 
     arms: Points  # from the robot
-    normals: Points  # towards the lidar
+    normals: Points
     variances: Floats
+    labels: Indices  # of their segments
 
 
 def match(
     memory: Memory, sweep: Sweep, seen: Segments, usable: Mask, robot: complex, doubt: Doubt
 ) -> Pose:
     """The small motion that lays the scan on the memory. It is none if too little can be paired."""
-    walls = _walls(sweep, seen, usable, robot)
-    if len(walls.arms) < FEWEST:
+    lines, near = _lines(sweep, seen, usable, robot), memory.near
+    if len(lines.arms) < FEWEST:
         return Pose()
+    on_walls = seen.widths[lines.labels] > WIDEST_BODY
     shift, turn = 0j, 0.0
     for attempt in range(ROUNDS):
         rotation = cmath.rect(1.0, turn)
-        arms, normals = walls.arms * rotation, walls.normals * rotation
+        arms, normals = lines.arms * rotation, lines.normals * rotation
         marks, offsets = memory.nearest(robot + shift + arms, WIDE)
-        same_side = (memory.near.facings[marks] * normals.conj()).real > 0
-        paired = same_side & (np.abs(offsets) < PAIRING)
-        count = np.count_nonzero(paired)
-        if attempt == 0 and count < 0.6 * len(arms) and doubt.turn > TURNS[1] - TURNS[0]:
+        paired = np.abs(offsets) < PAIRING
+        if attempt == 0 and doubt.turn > TURNS[1] - TURNS[0] and paired.mean() < 0.6:
             turn = _best_turn(memory, robot, arms, doubt.turn)
             continue
-        if count < FEWEST:
+        paired &= (near.facings[marks] * normals.conj()).real > 0  # the same side of the thing
+        old = paired & ~on_walls & near.solid[marks] & (near.born[marks] < sweep.time - STOOD)
+        paired &= on_walls | old if len(set(lines.labels[old].tolist())) >= MANY else on_walls
+        if np.count_nonzero(paired) < FEWEST:
             return Pose()
-        variances = walls.variances + 1 / memory.near.weights[marks]
-        pairs = Walls(arms[paired], normals[paired], variances[paired])
+        variances = (lines.variances + 1 / near.weights[marks])[paired]
+        pairs = Lines(arms[paired], normals[paired], variances, lines.labels[paired])
         step, swing = _step(pairs, offsets[paired], shift, turn, doubt)
         shift, turn = shift + step, turn + swing
         if abs(step) + 2 * abs(swing) < CONVERGED:
@@ -72,24 +78,41 @@ def match(
     return Pose(origin.real, origin.imag, turn)
 
 
-def _walls(sweep: Sweep, seen: Segments, usable: Mask, robot: complex) -> Walls:
-    chosen = (usable & (seen.widths > WIDEST_BODY)[seen.labels]).nonzero()[0]
-    chosen = chosen[:: len(chosen) // MOST + 1]
+def _lines(sweep: Sweep, seen: Segments, usable: Mask, robot: complex) -> Lines:
+    """A point on a smooth surface fixes the way across it. A thin post fixes both ways."""
+    if not len(seen.points):
+        return Lines(NO_POINTS, NO_POINTS, NO_FLOATS, seen.labels)
+    ends = np.concatenate((seen.starts[1:], [len(seen.points)])) - 1
+    chosen = usable.nonzero()[0][:: len(usable) // MOST + 1]
     points, ranges, labels = seen.points[chosen], seen.ranges[chosen], seen.labels[chosen]
-    spacing = np.maximum(
-        ranges * sweep.increment, patch_widths(ranges, sweep.noise) * (sweep.noise > 0)
-    )
-    steps = (CHORD / spacing).astype(np.intp) + 1
-    ends = np.append(seen.starts[1:], len(seen.points)) - 1
+    patches = patch_widths(ranges, sweep.noise) * (sweep.noise > 0)
+    steps = (CHORD / np.maximum(ranges * sweep.increment, patches)).astype(np.intp) + 1
     ahead = seen.points[np.minimum(chosen + steps, ends[labels])] - points
     behind = points - seen.points[np.maximum(chosen - steps, seen.starts[labels])]
     chords, noise = ahead + behind, range_noise(ranges, sweep.noise)
-    normals = 1j * chords / (np.abs(chords) + 1e-9)
+    lengths = np.abs(chords)
+    normals = 1j * chords / (lengths + 1e-9)
     normals *= np.sign(((sweep.origin - points) * normals.conj()).real)
-    flat = np.abs((ahead * normals.conj()).real) < ROUGHNESS + 2 * noise
-    flat &= (ahead != 0) & (behind != 0)
-    variances = noise**2 + (sweep.blur * ranges) ** 2 + ROUGHNESS**2
-    return Walls(points[flat] - robot, normals[flat], variances[flat])
+    smooth = np.abs((ahead * normals.conj()).real) < ROUGHNESS + 2 * noise
+    smooth &= (ahead != 0) & (behind != 0) & (lengths > CHORD)
+
+    posts = ((seen.starts + ends) // 2)[_are_posts(sweep, seen, ends) & usable[seen.starts]]
+    sights = (sweep.origin - seen.points[posts]) / seen.ranges[posts] * cmath.rect(1.0, math.pi / 4)
+    chosen = np.concatenate((chosen[smooth], posts, posts))
+    ranges = seen.ranges[chosen]
+    variances = range_noise(ranges, sweep.noise) ** 2 + (sweep.blur * ranges) ** 2 + ROUGHNESS**2
+    variances[len(chosen) - 2 * len(posts) :] += POST_ERROR**2
+    normals = np.concatenate((normals[smooth], sights, -1j * sights))
+    return Lines(seen.points[chosen] - robot, normals, variances, seen.labels[chosen])
+
+
+def _are_posts(sweep: Sweep, seen: Segments, ends: Indices) -> Mask:
+    """Which segments are thin and stand free. A stray bit of wall has a nearer bit beside it."""
+    posts, sights = seen.widths < CHORD, seen.points - sweep.origin
+    for own, other in ((seen.starts, seen.starts - 1), (ends, ends + 1)):
+        ratios = sights.take(other, mode="wrap") / sights[own]
+        posts &= (ratios.real > 1) | (np.abs(np.angle(ratios)) > 4 * sweep.increment)
+    return posts
 
 
 def _best_turn(memory: Memory, robot: complex, arms: Points, doubt: float) -> float:
@@ -100,10 +123,10 @@ def _best_turn(memory: Memory, robot: complex, arms: Points, doubt: float) -> fl
 
 
 def _step(
-    pairs: Walls, offsets: Points, shift: complex, turn: float, doubt: Doubt
+    pairs: Lines, offsets: Points, shift: complex, turn: float, doubt: Doubt
 ) -> tuple[complex, float]:
     """One Gauss–Newton step, with Cauchy weights, from a pose that is already that far off."""
-    arms, normals, variances = pairs
+    arms, normals, variances, _ = pairs
     residuals = (offsets * normals.conj()).real
     weights = 1 / (variances + residuals**2 / 4)
     slopes = np.array([normals.real, normals.imag, (arms.conj() * normals).imag])

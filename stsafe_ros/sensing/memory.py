@@ -16,6 +16,7 @@ ROAM = 1.0  # m that the robot goes before the index follows it
 MOST_MARKS = 30_000  # 1.5 km of wall; beyond that the farthest are dropped
 SAME_PLACE = 0.04  # m between a return and the mark that it strengthens
 SOLID, MOST_EVIDENCE = 2.0, 6.0  # evidence at which a mark is believed, and at which it stops
+PATCHY_MISS = 0.15  # evidence that a missing return takes away if the lidar is patchy, for 1
 DOUBT = 1.5  # s after which a mark that has not become solid is dropped
 SETTLING = 0.7  # s after which a solid mark is no foot that is about to be lifted
 THINNEST = 0.02  # m, of anything that must be kept although beams slip past it
@@ -104,17 +105,18 @@ class Memory:
     def knows(self, points: Points) -> Mask:
         """Which points lie on a solid mark."""
         found, offsets = self._around(points, CLOSE)
-        known: Mask = (self.near.solid[found] & (np.abs(offsets) < 1.5 * SAME_PLACE)).any(axis=1)
-        return known
+        known = self.near.solid[found] & (np.abs(offsets) < 1.5 * SAME_PLACE)
+        return np.asarray(known.any(axis=1))
 
     def hidden(self, sweep: Sweep, reach: float) -> Points:
         """The solid marks within reach that the sweep neither shows nor hides behind something."""
         marks = self.near
-        places = marks.places[marks.solid & (np.abs(marks.places - sweep.origin) < reach)]
+        places: Points = marks.places[marks.solid & (np.abs(marks.places - sweep.origin) < reach)]
         if not len(places):
             return NO_POINTS
         distances, free = sweep.look_at(places)
-        return places[sweep.passes(distances, free) | (free == UNSEEN)]
+        unshown: Mask = sweep.passes(distances, free) | (free == UNSEEN)
+        return places[unshown]
 
     def compare(self, sweep: Sweep, seen: Segments) -> Comparison:
         marks = self.near
@@ -136,7 +138,8 @@ class Memory:
         if len(missed):
             free, gaps = found.free[missed], found.distances[missed] * sweep.increment + 1e-9
             chance = np.minimum(np.maximum(marks.widths[missed], THINNEST) / gaps, 1.0)
-            marks.evidence[missed] -= np.where(free < NOTHING, 2.0, free < SILENT) * chance**2
+            unanswered = (free < SILENT) * (PATCHY_MISS if sweep.patchy else 1.0)
+            marks.evidence[missed] -= np.where(free < NOTHING, 2.0, unanswered) * chance**2
 
         chosen = (found.hits * standing).nonzero()[0]
         hits, weights = found.hits[chosen], _weights(seen.ranges[chosen], sweep)
@@ -168,7 +171,7 @@ class Memory:
         marks, chosen = self.near, fresh.nonzero()[0]
         kept = (marks.evidence > 0) & (marks.solid | (marks.born > sweep.time - DOUBT))
         if not kept.all():
-            self.revision += np.count_nonzero(marks.solid[~kept])
+            self.revision += bool(marks.solid[~kept].any())
             marks = marks.take(kept.nonzero()[0])
         if len(chosen):
             chosen = chosen[self._are_new(seen.points[chosen], seen.ranges[chosen], sweep)]
@@ -179,16 +182,17 @@ class Memory:
             evidence, born = np.where(solid, SOLID, 1.0), np.full(len(chosen), sweep.time)
             new = Marks(points, sweep.origin - points, weights, evidence, solid, born, widths)
             marks = marks.join(new)
-            self.revision += np.count_nonzero(solid)
+            self.revision += bool(solid.any())
         if marks is not self.near:
             self._keep(marks)
 
     def _are_new(self, points: Points, ranges: Floats, sweep: Sweep) -> Mask:
         """One point to a free cell, and none that a noisy range may have put before a mark."""
         cells, (_, offsets) = self._cell_of(points), self._around(points, WIDE)
-        new: Mask = ~_coincide(offsets.T, points, ranges, sweep, 3.0).any(axis=0)
+        new: Mask = self._index[cells] == NOWHERE
+        new &= ~_coincide(offsets.T, points, ranges, sweep, 3.0).any(axis=0)
         new[1:] &= cells[1:] != cells[:-1]
-        return new & (self._index[cells] == NOWHERE)
+        return new
 
     def _around(self, points: Points, around: Indices) -> tuple[Indices, Points]:
         found = self._index.take(self._cell_of(points)[:, None] + around, mode="clip")
@@ -202,7 +206,7 @@ class Memory:
 
     def _cell_of(self, points: Points) -> Indices:
         corner = self._centre - SIDE * CELL / 2 * (1 + 1j)
-        cells = ((points - corner).view(float) * (1 / CELL)).astype(np.intp)
+        cells: Indices = ((points - corner).view(float) * (1 / CELL)).astype(np.intp)
         return (cells[0::2] * SIDE + cells[1::2]) % SIDE**2
 
 

@@ -12,6 +12,7 @@ from stsafe_ros.inputs.stamps import EARLY, LATE, Arrival, Stamps
 from stsafe_ros.sensing.coverage import Coverage
 from stsafe_ros.sensing.lidar import LidarModel
 from stsafe_ros.sensing.own_parts import OwnParts
+from stsafe_ros.sensing.patchiness import Patchiness
 from stsafe_ros.sensing.scan import (
     HORIZON,
     UNSEEN,
@@ -29,6 +30,7 @@ from stsafe_ros.sensing.sweep import Beams, Sweep
 from stsafe_ros.sensing.timing import Glimpse, TimingLearner, sweep_duration
 from stsafe_ros.signals import Mount, Scan, State
 
+SLOW_DRIVER = 0.45  # s; scans that are always this much later than stated have another clock
 STAMP_ERROR = 0.005  # s by which even a good stamp may be out
 
 
@@ -46,12 +48,14 @@ class Reading(NamedTuple):
 class Scanner:
     def __init__(self, lidar: LidarModel, mount: Mount, body: float) -> None:
         self.mount = mount
-        self.stamps = Stamps(LATE)
+        self._usual_age = min(LATE, SLOW_DRIVER + lidar.latency)
+        self.stamps = Stamps(self._usual_age)
         self.coverage = Coverage(lidar, mount)
         self.timing = TimingLearner(lidar)
         self.duration = 0.0  # of the newest sweep
         self._lidar = lidar
         self._own_parts = OwnParts(body, lidar.noise)
+        self._patchiness = Patchiness()
         self._last_ranges = np.empty(0, np.float32)
 
     def read(self, scan: Scan, now: float, odometry: OdometryTracker) -> Reading | None:
@@ -87,6 +91,8 @@ class Scanner:
         seen = segment(beams, lidar.noise)
         real = np.abs(seen.ranges - (filling or 0.0)) > 1e-6
         sweep = Sweep.of(beams, *limits, lidar.noise, blur)
+        if self._patchiness.update(sweep, seen):
+            sweep = sweep._replace(patchy=True)
         return Reading(state, beams, sweep, seen, real, arrival is Arrival.RESTARTED)
 
     def _is_blinded(self, scan: Scan) -> bool:
@@ -100,10 +106,11 @@ class Scanner:
     def _age(self, stamp: float, now: float, odometry_skew: float) -> float:
         """By the odometry's clock if the lidar shares it, else by the lidar's own."""
         age = now - stamp - odometry_skew
-        if not -2 * EARLY < age < LATE:
+        shared = abs(self.stamps.skew - odometry_skew) < self._usual_age
+        if not (shared and -2 * EARLY < age < LATE):
             age = now - stamp - self.stamps.skew
-            if self.stamps.skew:  # the latency is that of the middle beam
-                age += max(self._lidar.latency, self.duration / 2)
+            if self.stamps.skew:  # then the sweep ended as long ago as the stated latency
+                age += self._lidar.latency + self.duration / 2
                 age += self.duration * self.timing.timing.middle * self.timing.given
         return age + self._lidar.stamp_lag
 

@@ -19,7 +19,7 @@ from stsafe_ros.sensing.sweep import Sweep
 from stsafe_ros.sensing.tracks import Tracker
 
 PERIOD = 0.17  # s between the scans of a lidar that are taken into the memory, while nothing moves
-BLURRED = 0.02  # rad; a scan whose bearings are worse is not matched
+BLURRED = 0.03  # rad; a scan whose bearings are worse is not matched
 SMEAR = 0.05  # m; a point that may be farther out than this is not remembered
 
 
@@ -77,11 +77,9 @@ class Scene:
         memory = self.memory
         sweep, seen = self._locate(reading)
         found = memory.compare(sweep, seen)
-        velocities = self._track(self._finders[lidar], sweep, seen, reading.real, found)
+        velocities, moving = self._track(self._finders[lidar], sweep, seen, reading.real, found)
         silent = self._silent(sweep, found)
-        standing = reading.real & (seen.ranges * sweep.blur < SMEAR)
-        if len(velocities):
-            standing &= velocities == 0
+        standing = reading.real & ~moving & (seen.ranges * sweep.blur < SMEAR)
         memory.weigh(sweep, seen, found, standing)
         memory.renew(sweep, seen, standing & (found.hits == NOWHERE))
         return velocities, silent
@@ -96,26 +94,25 @@ class Scene:
         if doubt is None or sweep.blur > BLURRED:
             return sweep, seen
         step = match(self.memory, sweep, seen, reading.real, robot, doubt)
-        floor.correct(step, state)
+        floor.correct(step, state, doubt)
         return sweep.moved(step), seen.moved(step)
 
     def _track(
         self, finder: BodyFinder, sweep: Sweep, seen: Segments, real: Mask, found: Comparison
-    ) -> Points:
-        """Each point's velocity, or none if nothing moves. Movers leave no marks."""
+    ) -> tuple[Points, Mask]:
+        """Each point's velocity, if any moves, and whether it is a mover's: they leave no marks."""
         tracker = self.tracker
         bodies = finder.find(sweep, seen, real, found, self.memory.near, bool(tracker.tracks))
         tracker.update(bodies, finder.before, sweep)
         movers = [track for track in tracker.movers() if track.labels]
         if not movers:
-            return NO_POINTS
-        by_segment = np.zeros(len(seen.starts), complex)
+            return NO_POINTS, np.zeros(len(seen.points), bool)
+        velocities, moving = np.zeros(len(seen.starts), complex), np.zeros(len(seen.starts), bool)
         for track in movers:
-            by_segment[track.labels] = track.velocity
-        velocities = by_segment[seen.labels]
+            velocities[track.moving], moving[track.labels] = track.velocity, True
         trail = [(place, track.reach) for track in movers for place in track.trail]
-        self.memory.erase(found, velocities != 0, trail)
-        return velocities
+        self.memory.erase(found, velocities[seen.labels] != 0, trail)
+        return velocities[seen.labels], moving[seen.labels]
 
     def _silent(self, sweep: Sweep, found: Comparison) -> Floats:
         marks, silent = self.memory.near, found.missed[found.free[found.missed] == SILENT]

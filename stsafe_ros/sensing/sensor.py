@@ -11,6 +11,7 @@ from stsafe_ros.gains import Gains
 from stsafe_ros.geometry import NO_FLOATS, NO_POINTS, Floats, Grid, Points, Pose
 from stsafe_ros.inputs import Inputs
 from stsafe_ros.sensing.chart import Chart, Zones, safe_distances
+from stsafe_ros.sensing.contradiction import Contradiction, MotionCheck
 from stsafe_ros.sensing.coverage import blind_sector
 from stsafe_ros.sensing.extra.sensors import ExtraSensors
 from stsafe_ros.sensing.fence import Fence, FenceSettings
@@ -33,9 +34,11 @@ class Source:
     """One lidar, and the last that it showed."""
 
     scanner: Scanner
+    check: MotionCheck
     arrived: float = -math.inf
     reading: Reading | None = None
     sighting: Sighting | None = None
+    contradiction: Contradiction | None = None  # it holds until it is dealt with
 
 
 class DistanceSensor:
@@ -92,7 +95,12 @@ class DistanceSensor:
         for frame, source in self._sources.items():
             scanner, of = source.scanner, f" of {frame}" if len(self._sources) > 1 else ""
             if scanner.duration:
-                found[f"scan timing{of}"] = scanner.timing.describe(scanner.duration)
+                found[f"scan timing{of}"] = scanner.timing.describe()
+            if source.contradiction and (mount := source.contradiction.mount):
+                found[f"lidar mount{of}"] = (
+                    f"the scans fit a mount of [{mount.x:g}, {mount.y:g}, {mount.theta:.3f}]"
+                    f"{', upside down' * mount.upside_down}, not the one given"
+                )
         if self._scene.floor.drifts and self._newest and self._newest.reading:
             found["odometry drift"] = self._scene.floor.describe(
                 self._newest.reading.state.position
@@ -121,6 +129,12 @@ class DistanceSensor:
     def set_map_frame(self, frame: Pose) -> None:
         self._anchor.set_map_frame(frame)
 
+    def resume(self) -> None:
+        """Go on after the wheels spun or the robot was carried. A wrong mount stays wrong."""
+        for source in self._sources.values():
+            if source.contradiction and source.contradiction.mount is None:
+                source.contradiction = None
+
     def update(
         self, scan: Scan, now: float, inputs: Inputs, frame: str = ""
     ) -> Surroundings | None:
@@ -139,6 +153,11 @@ class DistanceSensor:
         if reading.restarted or odometry.jumped != self._jumped:
             self._jumped = odometry.jumped
             self._forget()
+        if contradiction := source.check.update(reading):
+            source.contradiction = source.contradiction or contradiction
+            self._forget()
+        if inputs.estop:
+            self.resume()
         sighting = self._scene.observe(reading, frame)
         source.arrived, source.reading, source.sighting = now, reading, sighting
         source.scanner.coverage.miss(sighting.silent - reading.state.theta)
@@ -155,13 +174,15 @@ class DistanceSensor:
         if frame not in self._sources:
             if len(self._sources) == MOST_LIDARS:
                 del self._sources[min(self._sources, key=lambda name: self._sources[name].arrived)]
-            self._sources[frame] = Source(Scanner(self._lidar, self._mount_of(frame), self._body))
+            mount = self._mount_of(frame)
+            scanner = Scanner(self._lidar, mount, self._body)
+            self._sources[frame] = Source(scanner, MotionCheck(mount))
         return self._sources[frame]
 
     def _forget(self) -> None:
         self._scene.forget()
         for source in self._sources.values():
-            source.sighting = None
+            source.sighting, source.check = None, MotionCheck(source.scanner.mount)
 
     def _surroundings(
         self, now: float, state: State, anchored: Pose, reading: Reading, sighting: Sighting
@@ -185,6 +206,7 @@ class DistanceSensor:
             for source in self._sources.values()
             if source.reading
         )
+        contradicted = (s.contradiction.reason for s in self._sources.values() if s.contradiction)
         return Surroundings(
             now,
             points,
@@ -201,7 +223,7 @@ class DistanceSensor:
             chart.safe_distances,
             floor.frame,
             *self._movers(now),
-            Reason.STALE_SCAN if stale else None,
+            next(contradicted, Reason.STALE_SCAN if stale else None),
         )
 
     def _points(

@@ -43,6 +43,7 @@ class Sweep(NamedTuple):
     greatest: float
     noise: float
     blur: float  # rad by which the bearings may be out
+    patchy: bool = False  # the lidar often loses whole things, so a missing return says little
 
     @classmethod
     def of(cls, beams: Beams, least: float, greatest: float, noise: float, blur: float) -> "Sweep":
@@ -86,6 +87,12 @@ class Sweep(NamedTuple):
         beyond_limits = (distances < self.least + BLIND_RIM) | (distances > 0.95 * self.greatest)
         free[beyond_limits & (free >= NOTHING)] = UNSEEN
         return distances, free
+
+    def proves_empty(self, points: Points) -> Mask:
+        """Which points it saw through, beyond the doubt that a patchy lidar leaves."""
+        distances, free = self.look_at(points)
+        through = self.passes(distances, free)
+        return through & (free < NOTHING) if self.patchy else through
 
     def passes(self, distances: Floats, free: Floats) -> Mask:
         """Which of the places that were looked at the lidar saw through."""

@@ -15,15 +15,17 @@ from stsafe_ros.signals import Scan
 LONGEST_SWEEP = 0.5  # s; a longer one is a driver's slip
 ORDERS = {"first_to_last": 1.0, "last_to_first": -1.0}
 MIDDLES = {"start": 0.5, "end": -0.5}
-STEP = 0.25  # sweeps between the guesses at the middle
-GUESSED_MIDDLES = np.arange(-5, 3) * STEP
-TELLING = 0.04  # rad by which the turns during two sweeps must differ to tell the timing
-ENOUGH = 1.5  # rad of such differences, added up, after which it is known
+GUESSED_MIDDLES = np.array([-1.0, -0.75, -0.5, -0.25, 0.0, 0.25, 0.5])
+GUESSED_LAGS = np.array([0.3, 0.2, 0.12, 0.05])  # s before the first of those, for slow drivers
+NEARLY = 0.07  # sweeps within which a stamp is taken for the start or the end
+TELLING = 0.03  # rad by which the turns during two sweeps must differ to tell the timing
+ENOUGH = 2.0  # rad of such differences, added up, after which it is known
 MOST_PAIRS = 60  # or after this many comparisons
+CLEARLY = 0.3  # m, over all points, by which one comparison tells two guesses apart
 RECENT = 0.65  # s within which two scans are compared
 WORST_MISFIT = 0.12  # m; a larger one counts no more
-SURFACE, SAMPLE = 120, 50  # returns used of the earlier and of the later scan
-FEWEST = 12
+SURFACE, SAMPLE = 90, 40  # returns used of the earlier and of the later scan
+FEWEST = 8
 
 
 class Timing(NamedTuple):
@@ -59,31 +61,28 @@ class TimingLearner:
         self.given = order is not None and middle is not None
         self.timing = Timing(order or 0.0, middle or 0.0)
         self._orders = np.array([-1.0, 0.0, 1.0] if order is None else [order])
-        self._middles = GUESSED_MIDDLES if middle is None else np.array([middle])
-        self._costs = np.zeros((len(self._orders), len(self._middles)))
+        self._middles = None if middle is None else np.array([middle])
+        self._costs: Floats | float = 0.0  # for each order and each middle
         self._recent: deque[Glimpse] = deque(maxlen=8)
         self._told, self._pairs = 0.0, 0
+        self.doubt = 0.0 if self.given else 0.5  # sweeps by which a beam's time may be out
 
     @property
     def known(self) -> bool:
         return self.given or self._told >= ENOUGH or self._pairs >= MOST_PAIRS
 
-    @property
-    def doubt(self) -> float:
-        """By how many sweeps a beam's time may be out."""
-        return 0.0 if self.known else 0.5 * (1 - self._told / ENOUGH) ** 2
-
-    def describe(self, duration: float) -> str:
+    def describe(self) -> str:
+        """In the words of the settings that would give it."""
         order, middle = self.timing
         if not self.known:
             return "not yet known: it is learnt as the robot turns"
         names = [name for name, value in ORDERS.items() if value == order]
         beams = f"beam_order {names[0]}" if names else "all beams at once"
-        stamp = f"the middle beam {1e3 * middle * duration:+.0f} ms from the stamp"
-        for name, value in MIDDLES.items():
-            stamp = f"stamped_at {name}" if value == middle else stamp
-        source = "as set" if self.given else "learnt"
-        return f"{source}: {beams}, {stamp}, in a sweep of {1e3 * duration:.0f} ms"
+        stamp = "end" if middle < 0 else "start"
+        lag = (MIDDLES[stamp] - middle) * (self._recent[-1].duration if self._recent else 0.0)
+        if lag:
+            stamp += f", ranges {abs(lag):.3f} s {'older' if lag > 0 else 'newer'} than that"
+        return f"{'as set' if self.given else 'learnt'}: {beams}, stamped_at {stamp}"
 
     def learn(self, glimpse: Glimpse, odometry: OdometryTracker) -> None:
         if len(glimpse.points) < FEWEST:
@@ -95,32 +94,43 @@ class TimingLearner:
             return
         if earlier.stamp - 2 * earlier.duration < odometry.since:
             return
-        surface, eye = self._place(earlier, SURFACE, odometry)
-        sample, _ = self._place(glimpse, SAMPLE, odometry)
+        if self._middles is None:
+            lagging = GUESSED_MIDDLES[0] - GUESSED_LAGS / glimpse.duration
+            self._middles = np.concatenate((lagging, GUESSED_MIDDLES))
+        surface, eye = _place(earlier, SURFACE, self._orders, self._middles, odometry)
+        sample, _ = _place(glimpse, SAMPLE, self._orders, self._middles, odometry)
         costs = np.minimum(misfits(surface - eye, sample - eye), WORST_MISFIT).mean(axis=1)
-        self._costs += costs.reshape(self._costs.shape)
+        self._costs = total = self._costs + costs.reshape(len(self._orders), -1)
         self._told += min(abs(earlier.turn - glimpse.turn), ENOUGH / 8)
         self._pairs += 1
-        self.timing = self._best()
+        row = int(total.min(axis=1).argmin())
+        best = Timing(self._orders.item(row), _best_middle(self._middles, total[row]))
+        clearly = CLEARLY / len(glimpse.points) * math.sqrt(self._pairs)
+        rows, columns = (total < total.min() + clearly).nonzero()
+        rivals = float(np.ptp(self._middles[columns]) / 2 + np.ptp(self._orders[rows]) / 8)
+        if rivals < 0.5 or self.known:
+            change, self.timing = abs(best.middle - self.timing.middle), best
+            self.doubt = 0.0 if self.known else min(max(rivals, change, self.doubt / 2, 0.1), 0.5)
 
-    def _place(
-        self, glimpse: Glimpse, most: int, odometry: OdometryTracker
-    ) -> tuple[Points, complex]:
-        """Some returns in the odometry frame, a row for each guess; and the robot's place."""
-        some = slice(None, None, len(glimpse.points) // most + 1)
-        sweeps = self._orders[:, None, None] * glimpse.phases[some] + self._middles[:, None]
-        positions, headings = odometry.poses(glimpse.stamp + glimpse.duration * sweeps.ravel())
-        rows = self._costs.size, -1
-        points = positions.reshape(rows) + headings.reshape(rows) * glimpse.points[some]
-        return points, complex(positions.mean())
 
-    def _best(self) -> Timing:
-        """Between the guesses, by a parabola. Near the start or the end, it is that."""
-        row, column = divmod(int(self._costs.argmin()), len(self._middles))
-        middle = float(self._middles[column])
-        if 0 < column < len(self._middles) - 1:
-            before, least, after = self._costs[row, column - 1 : column + 2].tolist()
-            middle += STEP / 2 * (before - after) / (before + after - 2 * least + 1e-12)
-        if abs(abs(middle) - 0.5) < STEP / 4:
-            middle = math.copysign(0.5, middle)
-        return Timing(float(self._orders[row]), middle)
+def _place(
+    glimpse: Glimpse, most: int, orders: Floats, middles: Floats, odometry: OdometryTracker
+) -> tuple[Points, complex]:
+    """Some returns in the odometry frame, a row for each guess; and about where the robot was."""
+    some = slice(None, None, len(glimpse.points) // most + 1)
+    sweeps = orders[:, None, None] * glimpse.phases[some] + middles[:, None]
+    positions, headings = odometry.poses(glimpse.stamp + glimpse.duration * sweeps.ravel())
+    rows = len(orders) * len(middles), -1
+    points = positions.reshape(rows) + headings.reshape(rows) * glimpse.points[some]
+    return points, complex(positions.mean())
+
+
+def _best_middle(middles: Floats, costs: Floats) -> float:
+    """Between the guesses, at the foot of a parabola through the best and its neighbours."""
+    best = int(costs.argmin())
+    middle = middles.item(best)
+    if 0 < best < len(middles) - 1:
+        xs, ys = middles[best - 1 : best + 2], costs[best - 1 : best + 2]
+        (down, up), (left, right) = np.diff(ys) / np.diff(xs), (xs[1:] + xs[:-1]) / 2
+        middle = float(left - down * (right - left) / (up - down + 1e-12))
+    return math.copysign(0.5, middle) if abs(abs(middle) - 0.5) < NEARLY else middle

@@ -1,6 +1,7 @@
 """Movers: small bodies followed from scan to scan, and believed once the memory bears them out."""
 
 import math
+from collections import deque
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -8,20 +9,25 @@ import numpy as np
 
 from stsafe_ros.sensing.sweep import Sweep
 
-LEG = 0.17  # m; a body narrower than this may be one of a person's two legs
+LEG = 0.16  # m; a body narrower than this may be one of a person's two legs
 STRIDE = 0.7  # m between a person's legs, at most
 PERSON = 0.2  # m, the radius of the body that the legs carry
-LEG_ERROR = 0.12  # m between one leg and the middle of its person
+LEG_ERROR = 0.1  # m between one leg and the middle of its person
 FASTEST = 2.5  # m/s
 SLOWEST = 0.05  # m/s; anything slower stands
+SHUFFLING = 0.2  # m/s; likewise for a person, whose feet are never quite still
 FIRST_SPEED = 1.0  # m/s, the deviation of a velocity that is not yet known
 SWERVING = 0.08  # m/s², the deviation of an acceleration, and `AGILITY` more for each m/s
 AGILITY = 0.8  # 1/s
 SURPRISE = 3.0  # deviations off its course at which a mover has changed it
-PROBATION = 1.2  # s without a sign of motion after which an unconfirmed track is dropped
+SIGNS = 2  # scans that must show it where the lidar saw through, or its first place empty
+LATELY, PACE = 0.17, 0.35  # s over which it must have made good that share of its velocity
+RECENT = 1.0  # s of its past by which a track is judged
 COASTING = 0.65  # s for which a mover that is not seen is taken to carry on
-RESTING = 0.8  # s for which a mover stands before it is a standing thing
+RESTING = 0.5  # s for which a mover stands before it is a standing thing
 MOST_TRACKS = 40
+
+Fix = tuple[float, complex, float]  # a time, a centre and its deviation
 
 
 class Body(NamedTuple):
@@ -35,6 +41,7 @@ class Body(NamedTuple):
     error: float  # the deviation of `centre`
     intrudes: bool = False  # it stands where the lidar saw through
     stirs: bool = False  # it does that, or stands beside a place that has emptied
+    stays: bool = False  # most of its surface is where it was a moment ago
     settled: bool = False  # it lies on marks that have stood for a while
 
 
@@ -42,28 +49,33 @@ class Track:
     """A Kalman filter of constant velocity. Both axes have the same covariance."""
 
     def __init__(self, parts: list[Body]) -> None:
-        self.confirmed = False
+        self.confirmed = False  # as a mover
         self.labels = [part.label for part in parts]  # its segments in the newest scan
+        self.moving: list[int] = []  # those of them that are seen to move
         self.width = max(part.width for part in parts)
-        self.paired = False  # it has been seen as two legs
+        self.face = parts[0].face  # where its surface was at first
+        self.trail: list[complex] = []  # where it has been, in the scan that confirms it
+        self.time, self._paired = parts[0].time, -math.inf  # when last seen, and as two legs
         self.time, self.position, error = self._measure(parts)
         self.velocity = 0j
-        self.trail = [self.position]  # where it was seen before it was confirmed
         self._covariance = error**2, 0.0, FIRST_SPEED**2  # position, both, velocity
-        self._first_error = error
-        self.face = parts[0].face  # where its surface was at first
+        self._past = deque([(self.time, self.position, error)])
         self._signs = int(any(part.intrudes for part in parts))
-        self._moved = self.time  # the last sign of motion
+        self._moved = self.time  # when it last showed motion
+
+    @property
+    def has_legs(self) -> bool:
+        return self.width < LEG or self.time - self._paired < RECENT
 
     @property
     def radius(self) -> float:
         """Of the disc that holds the whole body."""
-        return max(self.width / 2, PERSON if self.paired or self.width < LEG else 0.0)
+        return max(self.width / 2, PERSON * self.has_legs)
 
     @property
     def reach(self) -> float:
         """How far from its middle a part of it may be."""
-        return STRIDE / 2 + LEG / 2 if self.paired or self.width < LEG else self.width / 2 + 0.03
+        return (STRIDE + LEG) / 2 if self.has_legs else self.width / 2 + 0.03
 
     def at(self, time: float) -> complex:
         return self.position + self.velocity * (time - self.time)
@@ -76,33 +88,49 @@ class Track:
     def is_over(self, now: float) -> bool:
         if self.confirmed:
             return now - self.time > COASTING or self.time - self._moved > RESTING
-        return now - self.time > COASTING / 2 or now - self._moved > PROBATION
+        return now - self.time > COASTING / 2 or now - self._moved > RECENT
 
     def see(self, parts: list[Body], left: bool = False) -> None:
         """Take its parts in a new scan, and whether that scan saw through its first `face`."""
         time, centre, error = self._measure(parts)
         self._filter(max(time - self.time, 1e-3), centre, error)
-        self.time, self.labels = time, [part.label for part in parts]
-        speed = abs(self.velocity)
-        if self.confirmed:
-            self.trail = []
-            self._moved = time if speed > SLOWEST else self._moved
-            return
-        self.trail = [*self.trail[:1], *self.trail[1:][-20:], centre]
-        if not any(part.intrudes or (left and part.face is not None) for part in parts):
-            return
-        self._signs, self._moved = self._signs + 1, time
-        gone = abs(centre - self.trail[0]) > 0.02 + 2 * math.hypot(error, self._first_error)
-        steady = speed > max(SLOWEST, 2 * math.sqrt(self._covariance[2]))
-        self.confirmed = gone and steady and self._signs >= 2 and len(self.trail) >= 3
+        self.time, self.labels, self.trail = time, [part.label for part in parts], []
+        past = self._past
+        while len(past) > 1 and time - past[0][0] > RECENT:
+            past.popleft()
+        least = RECENT * (SHUFFLING if self.has_legs else SLOWEST)
+        gone = any(abs(centre - p) > max(least, 2 * math.hypot(error, e)) for _, p, e in past)
+        lately = next((each for each in reversed(past) if time - each[0] > LATELY), past[0])
+        speed, first, middle = abs(self.velocity), past[0], past[len(past) // 2]
+        past.append((time, centre, error))
+        if speed > SHUFFLING:
+            moving = [part.label for part in parts if not part.stays]
+            under_way = bool(moving) and self._keeps_pace(lately, past[-1])
+        else:  # so slow a disc overlaps its last place
+            moving, under_way = self.labels[:], speed > SLOWEST and not self.has_legs
+        if not self.confirmed and any(p.intrudes or (left and p.face is not None) for p in parts):
+            self._signs, self._moved = self._signs + 1, time
+            steady = speed > 2 * math.sqrt(self._covariance[2]) and len(past) > SIGNS
+            steady = (
+                steady and self._keeps_pace(first, middle) and self._keeps_pace(middle, past[-1])
+            )
+            if gone and steady and under_way and self._signs >= SIGNS:
+                self.confirmed, self.trail = True, [place for _, place, _ in past]
+        self.moving = moving if self.confirmed and under_way else []
+        if self.moving and gone:
+            self._moved = time
+
+    def _keeps_pace(self, earlier: Fix, later: Fix) -> bool:
+        """Whether it really came that way, and did not leap from one standing thing to another."""
+        return ((later[1] - earlier[1]) / self.velocity).real > PACE * (later[0] - earlier[0])
 
     def _measure(self, parts: list[Body]) -> tuple[float, complex, float]:
         """When and where the parts put its middle, and the deviation of that."""
         first, last = parts[0], parts[-1]
         error, width = max(first.error, last.error), max(first.width, last.width)
-        if len(parts) == 2 and width < 1.5 * LEG:
-            self.paired, error = True, error + 0.02
-        elif self.paired or width < LEG:
+        if len(parts) == 2:
+            self._paired, error = first.time, error + 0.02
+        elif self.has_legs:
             error += LEG_ERROR
         else:  # what is partly hidden seems narrower, and to one side
             error += abs(width - self.width) / 2
@@ -145,7 +173,7 @@ class Tracker:
             else:
                 claims[track].append((distance, body))
         for track, claimed in claims.items():
-            track.labels = []
+            track.labels, track.moving = [], []
             if claimed:
                 ranked = [body for _, body in sorted(claimed, key=lambda claim: claim[0])]
                 parts = _with_partner(ranked[0], ranked[1:])
@@ -155,6 +183,7 @@ class Tracker:
                         left.append(body)
                     elif body not in parts:
                         track.labels.append(body.label)
+                        track.moving += [body.label] * (bool(track.moving) and not body.stays)
         self.tracks = [track for track in self.tracks if not track.is_over(sweep.time)]
         if any(body.stirs for body in left):
             self._start([body for body in left if not body.settled], before())
@@ -164,7 +193,7 @@ class Tracker:
         tracks = [track for track in self.tracks if not track.confirmed and track.face is not None]
         if not tracks:
             return set()
-        through = sweep.passes(*sweep.look_at(np.array([track.face for track in tracks])))
+        through = sweep.proves_empty(np.array([track.face for track in tracks]))
         return {track for track, empty in zip(tracks, through.tolist(), strict=True) if empty}
 
     def _nearest(self, body: Body) -> tuple[float, Track | None]:
