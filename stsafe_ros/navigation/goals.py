@@ -48,7 +48,7 @@ class Feedback(NamedTuple):
     distance_remaining: float
     time_remaining: float
     recoveries: int  # times that the robot has had to drive out of a safety zone
-    index: int  # of the pose that it is heading for
+    pose_index: int  # of the pose that it is heading for
 
 
 @dataclass(eq=False)

@@ -24,7 +24,7 @@ class Leg(NamedTuple):
 
     points: Points
     heading: float | None  # at the end; None drives through
-    index: int  # of the goal's pose at which it ends
+    pose_index: int  # of the goal's pose at which it ends
     reverse: bool = False
     beyond: float = 0.0  # m from its end to the goal's, as the crow flies between poses
 

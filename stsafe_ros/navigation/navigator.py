@@ -66,9 +66,9 @@ class Navigator:
             self._end(Result(Outcome.INVALID, flaw), now)
         return handle
 
-    def cancel(self, now: float) -> None:
+    def cancel(self, now: float, message: str = "") -> None:
         """Stop the robot, and end the active goal."""
-        self._end(Result(Outcome.CANCELLED), now)
+        self._end(Result(Outcome.CANCELLED, message), now)
 
     def limit_speed(self, limit: float, percentage: bool = False) -> None:
         """As Nav2's SpeedLimit: in m/s, or in percent of the mission's speed. Zero lifts it."""
@@ -101,7 +101,13 @@ class Navigator:
             distance = self._remaining.update(robot.position, seen.frame.to_child(detour))
             elapsed, to_go = max(now - handle.accepted, 0.0), distance / self._limited_speed
             handle.feedback = Feedback(
-                robot, state.v, elapsed, distance, to_go, self._stops.recoveries, self._leg.index
+                robot,
+                state.v,
+                elapsed,
+                distance,
+                to_go,
+                self._stops.recoveries,
+                self._leg.pose_index,
             )
 
     def _begin(self, handle: GoalHandle, robot: Pose, now: float, inputs: Inputs) -> None:
@@ -139,7 +145,7 @@ class Navigator:
             if (gaps < 0).any():
                 result = Result(Outcome.OCCUPIED, "the goal is too near an obstacle or a fence")
             if handle.goal.action is Action.WAYPOINTS:
-                handle.missed[leg.index] = result
+                handle.missed[leg.pose_index] = result
                 self._next_leg(now, inputs)
             else:
                 self._end(result, now)

@@ -59,13 +59,13 @@ def feedback_message(handle: GoalHandle, request: Any, current_pose: PoseStamped
         estimated_time_remaining=_duration(feedback.time_remaining),
         number_of_recoveries=min(feedback.recoveries, MOST_INT16),
         distance_remaining=feedback.distance_remaining,
-        number_of_poses_remaining=min(len(handle.goal.poses) - feedback.index, MOST_INT16),
-        current_waypoint=feedback.index,
+        number_of_poses_remaining=min(len(handle.goal.poses) - feedback.pose_index, MOST_INT16),
+        current_waypoint=feedback.pose_index,
         distance_to_goal=feedback.distance_remaining,
         speed=abs(float(feedback.speed)),
     )
     if hasattr(message, "waypoint_statuses"):
-        message.waypoint_statuses = _statuses(request, feedback.index)
+        message.waypoint_statuses = _statuses(request, feedback.pose_index)
     return message
 
 
@@ -77,7 +77,7 @@ def result_message(handle: GoalHandle, request: Any) -> Any:
     if action is Action.WAYPOINTS:
         message.missed_waypoints = [_missed(handle, request, i) for i in sorted(handle.missed)]
     if hasattr(message, "waypoint_statuses"):
-        passed = handle.feedback.index if handle.feedback else 0
+        passed = handle.feedback.pose_index if handle.feedback else 0
         if result.outcome is Outcome.SUCCEEDED:
             passed = len(handle.goal.poses)
         message.waypoint_statuses = statuses = _statuses(request, passed)

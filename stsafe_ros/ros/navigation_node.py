@@ -24,6 +24,8 @@ from stsafe_ros.ros.node import OK
 from stsafe_ros.ros.qos import LATCHED, QUEUED, RELIABLE
 from stsafe_ros.ros.topics import subscribe_to_orders
 
+LAST_TURNS = 5  # of the executor, in which rclpy gets a result on its way
+
 
 class MissionNode(Protocol):
     generator: TrajectoryGenerator
@@ -129,6 +131,7 @@ class NavigationNode(RobotNode):
     def close(self) -> None:
         """A client whose server vanishes would wait for its result for ever."""
         if self._navigator.active is not None and self.executor is not None:
-            self._navigator.cancel(self.now())
+            self._navigator.cancel(self.now(), "the navigator is shutting down")
             self._update()
-            self.executor.spin_once(0.0)
+            for _ in range(LAST_TURNS):
+                self.executor.spin_once(0.02)

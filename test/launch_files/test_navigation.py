@@ -6,14 +6,16 @@ import shutil
 import signal
 import sys
 from importlib.util import find_spec
-from pathlib import Path
+from pathlib import PurePath
 
 import pytest
 
 pytest.importorskip("launch_ros", reason="needs ROS 2's launch system: launch_ros is not installed")
 
 from ament_index_python import get_packages_with_prefixes
-from nav_msgs.msg import Odometry
+from geometry_msgs.msg import PoseWithCovarianceStamped
+from nav_msgs.msg import Odometry, Path
+from support.scripted_base import ScriptedBase
 
 pytestmark = pytest.mark.skipif(
     not shutil.which("ros2") or "stsafe_ros" not in get_packages_with_prefixes(),
@@ -23,7 +25,8 @@ needs_commander = pytest.mark.skipif(
     not (find_spec("nav2_msgs") and find_spec("nav2_simple_commander")),
     reason="needs nav2_msgs and nav2_simple_commander",
 )
-SCRIPT = Path(__file__).parents[1] / "support" / "commander_script.py"
+needs_nav2_msgs = pytest.mark.skipif(not find_spec("nav2_msgs"), reason="needs nav2_msgs")
+SCRIPT = PurePath(__file__).parents[1] / "support" / "commander_script.py"
 
 
 def launch(graph, name, *arguments):
@@ -66,7 +69,40 @@ def test_follow_path_only_leaves_every_other_name_to_nav2(graph):
     assert not [name for name in services if name.startswith(("/bt_navigator", "/amcl"))]
 
 
-@pytest.mark.skipif(not find_spec("nav2_msgs"), reason="needs nav2_msgs")
+@needs_nav2_msgs
+def test_with_no_localiser_initialpose_places_the_map_and_shutdown_ends_the_goal(graph):
+    from action_msgs.msg import GoalStatus
+    from nav2_msgs.action import NavigateToPose
+    from rclpy.action import ActionClient
+
+    ScriptedBase(graph)
+    poses, plans = graph.hear(PoseWithCovarianceStamped, "/amcl_pose"), graph.hear(Path, "/plan")
+    scenario = graph.scenario(mission="external")
+    process = launch(graph, "navigation", "sim:=false", f"scenario:={scenario}")
+    graph.until(lambda: poses)
+    initial = PoseWithCovarianceStamped()
+    initial.pose.pose.position.x = 10.0
+    graph.publisher(PoseWithCovarianceStamped, "/initialpose").publish(initial)
+    graph.until(lambda: poses[-1].pose.pose.position.x == pytest.approx(10))
+
+    client, goal = (
+        ActionClient(graph.node, NavigateToPose, "navigate_to_pose"),
+        NavigateToPose.Goal(),
+    )
+    goal.pose.header.frame_id, goal.pose.pose.position.x = "map", 30.0
+    graph.until(client.server_is_ready)
+    sent = client.send_goal_async(goal)
+    graph.until(lambda: sent.done() and plans)
+    assert plans[-1].poses[-1].pose.position.x == pytest.approx(20, abs=0.1)
+    result = sent.result().get_result_async()
+    graph.wait(0.5)
+    process.signal_group(signal.SIGINT)
+    graph.until(result.done)
+    assert result.result().status == GoalStatus.STATUS_ABORTED
+    client.destroy()
+
+
+@needs_nav2_msgs
 def test_a_mission_that_takes_no_goals_is_refused(graph):
     process = launch(graph, "navigation", "scenario:=geofence")
     assert graph.ended(process) != 0

@@ -68,7 +68,7 @@ def test_only_waypoints_are_stopped_at_and_they_loop():
     through = legs([1, 2, 3], 0.5, Action.THROUGH_POSES)
     assert [leg.heading for leg in through] == [None, None, 0.5]
     visits = legs([1, 2, 3], 0.5, Action.WAYPOINTS, loops=1, first=1)
-    assert [leg.index for leg in visits] == [1, 2, 0, 1, 2]
+    assert [leg.pose_index for leg in visits] == [1, 2, 0, 1, 2]
     assert {leg.heading for leg in visits} == {0.5}
 
 

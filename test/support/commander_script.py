@@ -12,6 +12,7 @@ import time
 
 import rclpy
 from geometry_msgs.msg import PoseStamped
+from nav2_msgs.action import NavigateThroughPoses
 from nav2_simple_commander.robot_navigator import BasicNavigator
 from nav_msgs.msg import Odometry, Path
 from rclpy.qos import qos_profile_sensor_data
@@ -68,7 +69,13 @@ class Script:
         return self.finish(0.6, 0, 1.5)
 
     def through(self):
-        self.navigator.goThroughPoses([self.pose(0.6, 0.5, 0), self.pose(0.2, 0.9, 3)])
+        poses, goals = (
+            [self.pose(0.6, 0.5, 0), self.pose(0.2, 0.9, 3)],
+            NavigateThroughPoses.Goal().poses,
+        )
+        self.navigator.goThroughPoses(
+            type(goals)(goals=poses) if hasattr(goals, "goals") else poses
+        )
         return self.finish(0.2, 0.9, 3)
 
     def waypoints(self):

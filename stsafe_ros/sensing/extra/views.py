@@ -195,7 +195,7 @@ def _sample(count: int, most: int) -> NDArray[np.intp]:
     """Indices spread evenly, but with no period that could step over a column of an image."""
     if count <= most:
         return np.arange(count)
-    return ((np.arange(most) + JITTER[:most]) * (count / most)).astype(np.intp)
+    return np.asarray((np.arange(most) + JITTER[:most]) * (count / most), np.intp)
 
 
 def _fan(ranges: Floats, angles: Floats) -> Coordinates:
