@@ -15,7 +15,7 @@ from stsafe_ros.ros.bus import SignalBus
 from stsafe_ros.ros.discovery import SCENARIO_FRAME
 from stsafe_ros.ros.nav2_messages import pose_message, read_pose
 from stsafe_ros.ros.node import BaseNode
-from stsafe_ros.ros.qos import LATCHED, SENSOR
+from stsafe_ros.ros.qos import LATCHED, RELIABLE
 from stsafe_ros.sensing.transforms import same_frame
 
 DISCOVERY_TIME = 2.0  # s after which an AMCL that is running would have been seen
@@ -56,7 +56,7 @@ class Localizer:
         self._publisher: Any = None
         if answers_for_amcl:
             node.create_subscription(
-                PoseWithCovarianceStamped, "initialpose", self._on_pose, SENSOR
+                PoseWithCovarianceStamped, "initialpose", self._on_pose, RELIABLE
             )
             node.every(LOOK_PERIOD, self._look)
 

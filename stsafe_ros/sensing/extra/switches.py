@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stsafe_ros.errors import InputError
 from stsafe_ros.geometry import Floats
 from stsafe_ros.sensing.extra.clouds import decode
 from stsafe_ros.sensing.extra.model import SensorModel
@@ -44,6 +45,8 @@ def touches(sensor: SensorModel, reading: Reading, transform: Floats, radius: fl
     check_range(reading)
     origin, axis = complex(*transform[:2, 3]), complex(*transform[:2, 0])
     fixed = reading.min_range == reading.max_range
+    if fixed and sensor.role == "obstacles" and reading.max_range < reading.range < math.inf:
+        raise InputError("its limits are equal, as a switch's are, but it gives a distance")
     detects = reading.range <= reading.max_range if fixed else reading.range < reading.max_range
     detects &= reading.range < math.inf
     if _looks_down(sensor, transform):

@@ -115,6 +115,7 @@ class ScanView(View):
             self.band = self.band.at_any_height()
         self._covered = np.zeros(AZIMUTHS, bool)
         self._free = np.zeros(AZIMUTHS)
+        self._is_blinded = False  # nothing but error values
 
     def take(self, reading: Reading) -> None:
         assert isinstance(reading, Scan)
@@ -137,7 +138,8 @@ class ScanView(View):
         with np.errstate(invalid="ignore"):
             np.fmin.at(nearest, bins.ravel(), ranges[valid].repeat(spread))
         self._covered |= ~np.isnan(nearest)
-        nearest[~self._covered] = 0.0
+        self._is_blinded = not valid.any()
+        nearest[~self._covered | self._is_blinded] = 0.0
         nearest[nearest == math.inf] = np.nan  # some drivers give inf for every failure
         self._free = _least_beside(nearest, 0)
 
@@ -149,7 +151,8 @@ class ScanView(View):
     def covers(self, bearings: Floats) -> Mask:
         """Which bearings of the base frame the scan watches."""
         x, y, _ = self._rotation.T @ _fan(np.ones(len(bearings)), bearings)
-        return np.asarray(self._covered[_azimuths(np.arctan2(y, x))] & self.is_level)
+        watches = self.is_level and not self._is_blinded
+        return np.asarray(self._covered[_azimuths(np.arctan2(y, x))] & watches)
 
 
 class RangeView(View):

@@ -238,9 +238,24 @@ def test_a_further_scan_marks_and_clears(nothing):
     rig.send("rear", fan(post))
     assert np.abs(rig.tick().points + 0.7).max() < 0.07
     for _ in range(12):
-        rig.send("rear", fan(nothing))
+        rig.send("rear", fan(np.where(np.arange(180) < 5, 4.0, nothing)))
         rig.tick()
     assert len(rig.seen.points) == 0
+
+
+def test_a_scan_of_error_values_clears_nothing_and_covers_nothing():
+    rig = Rig(REAR, blind_heading=math.pi, blind_width=2.0)
+    rig.send("rear", fan(1.0))
+    count = len(rig.tick().points)
+    for _ in range(12):
+        rig.send("rear", fan(math.nan))
+        assert len(rig.tick().points) == count and rig.seen.blind_width == pytest.approx(2.0)
+
+
+def test_a_ranger_that_leaves_its_limits_unset_is_not_taken_for_an_open_switch():
+    rig = Rig(SONAR)
+    rig.send("sonar", Range(0.0, 0.5, 0.0, 0.0, 0.4))
+    assert rig.tick().fault is Reason.NO_SENSOR and "limits" in rig.extra.findings()["sonar"]
 
 
 def test_a_rear_scan_covers_the_lidars_blind_sector_while_it_lives():
