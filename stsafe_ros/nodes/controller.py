@@ -135,6 +135,7 @@ class Controller(RobotNode):
     def health(self) -> tuple[bytes, str, dict[str, object]]:
         skew = self.inputs.odometry.skew
         self.check_skew("odom", skew)
+        self.show_findings(self.inputs.odometry.findings())
         missing = self._missing()
         self.complain(
             "missing",

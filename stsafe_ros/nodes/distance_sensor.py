@@ -39,13 +39,17 @@ class DistanceSensor(RobotNode):
         self._scans = self._unusable = 0
         bus.frames.listen(self, moving=self._needs_map)
         bus.receive(self, "odom")
-        bus.receive(self, "controller_fault")  # `estop` clears what the sensing has latched
+        bus.receive(self, "controller_fault", self._on_fault)
         bus.receive(self, "gains", self._on_gains)
         bus.receive_fences(self, self._on_fences)
         self.create_subscription(LaserScan, bus.robot.model.scan_topic, self._on_scan, SENSOR)
         ExtraSubscriptions(self, bus, self._sensor.extra, self._share)
         if self._needs_map:
             MapSubscription(self, self._sensor.set_map)
+
+    def _on_fault(self, fault: Fault) -> None:
+        if fault.reason is Reason.ESTOP:
+            self._sensor.resume()
 
     def _on_gains(self, gains: Gains) -> None:
         self._sensor.timeout = gains.timeout

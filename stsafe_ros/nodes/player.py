@@ -1,13 +1,18 @@
 """Plays a bag's inputs to the stack on simulated time. It never plays a command to a base."""
 
 import time
-from collections.abc import Iterator
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from rcl_interfaces.srv import SetParameters
+from rclpy.parameter import Parameter
+from rclpy.serialization import deserialize_message
 from rosgraph_msgs.msg import Clock
+from std_msgs.msg import String
 
+from stsafe_ros.bags.gain_changes import read_gain_changes
 from stsafe_ros.errors import InputError
+from stsafe_ros.gains import Gains
 from stsafe_ros.ros.frames import NO_TF, TFMessage
 from stsafe_ros.ros.messages import to_time, transform
 from stsafe_ros.ros.node import OK, BaseNode
@@ -19,9 +24,32 @@ from stsafe_ros.scenario.values import keys_of
 if TYPE_CHECKING:
     from stsafe_ros.bags.survey import Survey
 
-INPUTS = ("scan", "odom", "estop", "plan", "goal_pose", "cmd_vel_in", "fence")
+STREAMS = ("scan", "odom", "plan", "goal_pose", "cmd_vel_in")
+ORDERS = ("estop", "fence", "speed_cap", "map")  # each holds until the next, and is latched
 TICK = 0.01  # s
 SETTLING = 1.0  # s from the stack's appearance to the first message
+
+
+class GainChanges:
+    """Stands in for a publisher, and sets a robot's recorded changes of gains on its controller."""
+
+    def __init__(self, node: BaseNode, controller: str, first: Gains | None) -> None:
+        self._client = node.create_client(SetParameters, f"{controller}/set_parameters")
+        self._first = first
+        self._changed: set[str] = set()
+
+    def publish(self, cdr: bytes) -> None:
+        self._set(read_gain_changes(deserialize_message(cdr, String).data))
+
+    def undo(self) -> None:
+        if self._first and self._changed:
+            self._set({name: getattr(self._first, name) for name in self._changed})
+
+    def _set(self, gains: dict[str, Any]) -> None:
+        self._changed |= gains.keys()
+        changes = [Parameter(f"gains.{name}", value=value) for name, value in gains.items()]
+        request = SetParameters.Request(parameters=[each.to_parameter_msg() for each in changes])
+        self._client.call_async(request)
 
 
 class Player(BaseNode):
@@ -32,6 +60,7 @@ class Player(BaseNode):
 
     def __init__(self) -> None:
         from stsafe_ros.bags.survey import Overrides, survey
+        from stsafe_ros.rosbag.clock import RobotClock
         from stsafe_ros.rosbag.reader import Bag
 
         super().__init__("player")
@@ -42,11 +71,13 @@ class Player(BaseNode):
             raise InputError("parameter bag: give the recording to play")
         self._bag = Bag(options.bag)
         found = survey(self._bag, Overrides(scan=options.scan or None, odom=options.odom or None))
-        for note in found.notes:
-            self.get_logger().info(note)
         self._outlets: dict[Any, Any] = {}  # a publisher for each topic of the bag
+        self._gains: dict[Any, GainChanges] = {}  # likewise
         self._open_inputs(found)
         self._open_transforms(found)
+        self._messages = RobotClock(self._bag, [*self._outlets, *self._gains], found.pacer)
+        for note in (*found.notes, *self._messages.timing.notes):
+            self.get_logger().info(note)
         self._clock_out = self.create_publisher(Clock, "/clock", RELIABLE)
         self._start_at: float | None = None
         self._ticked = 0.0
@@ -54,6 +85,9 @@ class Player(BaseNode):
         self.every(TICK, self._on_tick)
 
     def _open_inputs(self, found: "Survey") -> None:
+        from stsafe_ros.bags.topics import SENSOR
+
+        first = {each.name: each.gains for each in found.settings.robots} if found.settings else {}
         for robot in found.robots:
             prefix = f"{robot.name}/" if len(found.robots) > 1 else ""
             topics = dict(robot.topics)
@@ -64,18 +98,27 @@ class Player(BaseNode):
                 )
             if found.settings is None and "cmd_vel" in topics:
                 topics.setdefault("cmd_vel_in", topics["cmd_vel"])
-            for role in topics.keys() & set(INPUTS):
-                self._open(topics[role], prefix + role)
+            for role, topic in topics.items():
+                if role in ORDERS:
+                    self._open(topic, prefix + role, LATCHED_QUEUE)
+                elif role in STREAMS or role.startswith(SENSOR):
+                    self._open(topic, prefix + role.removeprefix(SENSOR).lstrip("/"), QUEUED)
+                elif role == "gains":
+                    controller = f"{prefix}controller"
+                    self._gains[topic] = GainChanges(self, controller, first.get(robot.name))
 
     def _open_transforms(self, found: "Survey") -> None:
         """The mounts go out as fixed transforms, which in a ROS 1 bag they may not have been."""
         mounts = [
-            transform(0.0, robot.base_frame, robot.scan_frame, robot.mount)
+            transform(0.0, robot.base_frame, frame, mount)
             for robot in found.robots
-            if robot.mount is not None
+            for frame in robot.first_scans
+            if frame != robot.base_frame and (mount := robot.mount_of(frame)) is not None
         ]
         if TFMessage is None:
-            self.complain("tf", f"{NO_TF}: the scenario's mount is used" if mounts else None)
+            own = found.settings is not None  # and so its scenario knows the mount
+            unread = f"{NO_TF}: the scenario's mount is used"
+            self.complain("tf", unread if mounts and not own else None)
             return
         fixed = self.create_publisher(TFMessage, "tf_static", LATCHED_QUEUE)
         fixed.publish(TFMessage(transforms=mounts))
@@ -83,18 +126,18 @@ class Player(BaseNode):
         for topic in found.tf:
             self._outlets[topic] = fixed if topic.name.endswith("tf_static") else moving
 
-    def _open(self, topic: Any, name: str) -> None:
+    def _open(self, topic: Any, name: str, qos: Any) -> None:
         package, _, kind = topic.type.split("/")
         kind = getattr(import_module(f"{package}.msg"), kind)
-        self._outlets[topic] = self.create_publisher(kind, name, QUEUED)
+        self._outlets[topic] = self.create_publisher(kind, name, qos)
 
     def _pause(self, _: str, paused: bool) -> None:
         self._paused = paused
 
     def _rewind(self) -> None:
-        self._stream: Iterator[tuple[Any, int, bytes]] = self._bag.messages(self._outlets)
+        self._stream = iter(self._messages)
         self._next = next(self._stream, None)
-        self._time = self._next[1] / 1e9 if self._next else 0.0
+        self._time = self._next.time / 1e9 if self._next else 0.0
 
     def _on_tick(self) -> None:
         now = time.monotonic()
@@ -108,15 +151,17 @@ class Player(BaseNode):
     def _play(self, duration: float) -> None:
         self._time += duration
         self._clock_out.publish(Clock(clock=to_time(self._time)))
-        while self._next and self._next[1] / 1e9 <= self._time:
-            topic, _, cdr = self._next
+        while self._next and self._next.time / 1e9 <= self._time:
+            topic, cdr = self._next.topic, self._next.cdr
             if cdr:
-                self._outlets[topic].publish(bytes(cdr))
+                (self._outlets.get(topic) or self._gains[topic]).publish(bytes(cdr))
             self._next = next(self._stream, None)
         if self._next is None:
             self.get_logger().info("the bag has ended")
             self.done = not self._options.loop
             self._rewind()
+            for changes in self._gains.values():
+                changes.undo()
 
     def health(self) -> tuple[bytes, str, dict[str, object]]:
         return OK, "paused" if self._paused else "playing", {"time": f"{self._time:.2f}"}

@@ -1,19 +1,19 @@
 """Records every robot's inputs, decisions and commands, and the settings, as a rosbag2 in MCAP."""
 
-import json
 import time
-from dataclasses import asdict
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from geometry_msgs.msg import PointStamped, PoseStamped
-from nav_msgs.msg import Odometry, Path
+from nav_msgs.msg import OccupancyGrid, Odometry, Path
 from rclpy.serialization import serialize_message
 from sensor_msgs.msg import LaserScan
-from std_msgs.msg import Bool, Float64MultiArray, String
+from std_msgs.msg import Bool, Float64, Float64MultiArray, String
 
+from stsafe_ros.bags.gain_changes import gain_changes_text
 from stsafe_ros.gains import Gains
 from stsafe_ros.ros.bus import FleetNode, SignalBus
+from stsafe_ros.ros.extra_sensors import MESSAGE_TYPES
 from stsafe_ros.ros.frames import TFMessage
 from stsafe_ros.ros.node import OK
 from stsafe_ros.ros.options import RecorderOptions
@@ -21,6 +21,9 @@ from stsafe_ros.ros.process import execute
 from stsafe_ros.ros.qos import LATCHED_QUEUE, LOSSY_QUEUE, QUEUED
 from stsafe_ros.ros.topics import TwistTopic, subscribe_to_orders
 from stsafe_ros.scenario.dump import dump_scenario
+
+if TYPE_CHECKING:
+    from stsafe_ros.bags.snapshots import SnapshotWriter
 
 
 class Recorder(FleetNode):
@@ -31,7 +34,7 @@ class Recorder(FleetNode):
         buses = self.buses
         self._writer = BagWriter(self.options(RecorderOptions).bag or dated_name())
         self._settings = {bus.topic("settings"): dump_scenario(bus.scenario) for bus in buses}
-        self._fences: dict[str, str] = {}
+        self._orders: dict[str, Any] = {}
         self._gains = {bus.index: bus.robot.gains for bus in buses}
         for bus in buses:
             self._follow(bus)
@@ -43,10 +46,13 @@ class Recorder(FleetNode):
         self.get_logger().info(f"recording to {self._writer.path.resolve()}")
 
     def _follow(self, bus: SignalBus) -> None:
+        from stsafe_ros.bags.snapshots import SnapshotWriter
+
         model = bus.robot.model
         for kind, name, qos in (
             (Odometry, model.odom_topic, LOSSY_QUEUE),
             (LaserScan, model.scan_topic, LOSSY_QUEUE),
+            *((MESSAGE_TYPES[each.type], each.topic, LOSSY_QUEUE) for each in bus.robot.sensors),
             (Path, "plan", QUEUED),
             (PoseStamped, "goal_pose", QUEUED),
             (Odometry, "reference", QUEUED),
@@ -55,8 +61,17 @@ class Recorder(FleetNode):
         ):
             self._record(kind, bus.topic(name), qos)
         self._record(Bool, bus.topic("estop_state"), LATCHED_QUEUE, bus.topic("estop"))
-        fence = bus.topic("fence")
-        subscribe_to_orders(self, String, fence, partial(self._on_fence, fence))
+        orders = {"fence": String, "speed_cap": Float64}
+        if bus.scenario.frame == "map":
+            orders["map"] = OccupancyGrid
+        for name, kind in orders.items():
+            topic = bus.topic(name)
+            subscribe_to_orders(self, kind, topic, partial(self._on_order, topic))
+        for name in ("decision", "memory"):
+            bus.receive(self, name)
+        snapshots = SnapshotWriter(self._writer, bus.topic(""), bus.frames.odom)
+        bus.receive(self, "surroundings", partial(self._on_surroundings, bus, snapshots))
+        bus.receive(self, "odom")  # which names the frame
         bus.receive(self, "gains", partial(self._on_gains, bus))
         self._record_twists(bus.twists("cmd_vel_in"))
         if bus.robot.output == "voltage":
@@ -75,27 +90,32 @@ class Recorder(FleetNode):
 
         topic.listen(self, write, LOSSY_QUEUE, raw=True)
 
-    def _on_fence(self, topic: str, message: String) -> None:
+    def _on_order(self, topic: str, message: Any) -> None:
         """It arrives more than once, so only changes are kept."""
-        if message.data != self._fences.get(topic):
-            self._fences[topic] = message.data
-            self._write_text(topic, message)
+        if message.data != self._orders.get(topic):
+            self._orders[topic] = message.data
+            self._write(topic, _type_name(type(message)), serialize_message(message), latched=True)
 
     def _on_gains(self, bus: SignalBus, gains: Gains) -> None:
-        if gains != self._gains[bus.index]:
-            self._gains[bus.index] = gains
-            self._write_text(bus.topic("gains"), String(data=json.dumps(asdict(gains))))
+        before, self._gains[bus.index] = self._gains[bus.index], gains
+        if gains != before:
+            changes = gain_changes_text(before, gains)
+            self._writer.write_text(bus.topic("gains"), self._nanoseconds(), changes)
 
-    def _write_text(self, topic: str, message: String) -> None:
-        self._write(topic, _type_name(String), serialize_message(message), latched=True)
+    def _on_surroundings(self, bus: SignalBus, snapshots: "SnapshotWriter", _: object) -> None:
+        snapshots.frame = bus.frames.odom
+        snapshots.write(bus.inputs, self._nanoseconds() / 1e9)
 
     def _write(self, topic: str, kind: str, cdr: bytes, latched: bool = False) -> None:
-        """The settings take the time of the first message, by when a simulated clock is set."""
-        nanoseconds = self.get_clock().now().nanoseconds
+        self._writer.write(topic, kind, self._nanoseconds(), cdr, latched)
+
+    def _nanoseconds(self) -> int:
+        """The time for a message. The settings go before the first, by when a clock is set."""
+        nanoseconds: int = self.get_clock().now().nanoseconds
         while self._settings:
             name, text = self._settings.popitem()
             self._writer.write_text(name, nanoseconds, text)
-        self._writer.write(topic, kind, nanoseconds, cdr, latched)
+        return nanoseconds
 
     def health(self) -> tuple[bytes, str, dict[str, object]]:
         return OK, f"recording to {self._writer.path}", {}

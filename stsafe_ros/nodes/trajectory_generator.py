@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Odometry, Path
+from std_msgs.msg import Float64
 
 from stsafe_ros.errors import InputError
 from stsafe_ros.geometry import NO_POINTS, Points, Pose
@@ -16,7 +17,7 @@ from stsafe_ros.ros.messages import facing, odometry_message, position
 from stsafe_ros.ros.node import OK
 from stsafe_ros.ros.process import execute
 from stsafe_ros.ros.qos import NEWEST, RELIABLE
-from stsafe_ros.ros.topics import Notice, speeds
+from stsafe_ros.ros.topics import Notice, speeds, subscribe_to_orders
 from stsafe_ros.scenario.build import make_generator
 from stsafe_ros.scenario.schema import External, Fences, Teleop
 from stsafe_ros.signals import Reference, State, Status, Task
@@ -39,6 +40,7 @@ class TrajectoryGenerator(RobotNode):
         bus = self.bus
         self.generator = make_generator(bus.scenario, bus.robot)
         self._fences = bus.scenario.fence
+        self._speed_cap: float | None = None
         self._updated = 0.0
         self._send = bus.sender(self, "reference")
         self._reference = self.create_publisher(Odometry, "reference", RELIABLE)
@@ -55,6 +57,8 @@ class TrajectoryGenerator(RobotNode):
         if isinstance(bus.robot.mission, External) and takes_plans:
             self.create_subscription(Path, "plan", self._on_plan, RELIABLE)
             self.create_subscription(PoseStamped, "goal_pose", self._on_goal, RELIABLE)
+        if takes_plans:
+            subscribe_to_orders(self, Float64, "speed_cap", self._on_speed_cap)
         if isinstance(bus.robot.mission, Teleop):
             bus.twists("cmd_vel_in").listen(self, self._on_teleop, NEWEST)
         self._timer = self.create_timer(PLAN_PERIOD, self._update)
@@ -78,6 +82,15 @@ class TrajectoryGenerator(RobotNode):
     def _on_goal(self, message: PoseStamped) -> None:
         self._on_plan(Path(header=message.header, poses=[message]))
 
+    def _on_speed_cap(self, message: Float64) -> None:
+        try:
+            self.generator.set_speed_limit(message.data or None)
+        except InputError as error:
+            self.complain("speed_cap", f"speed_cap refused, and the old one stays: {error}")
+        else:
+            self._speed_cap = message.data or None
+            self.complain("speed_cap", None)
+
     def _on_teleop(self, message: Any) -> None:
         self.generator.on_teleop(*speeds(message), self.now())
         self.update_now()
@@ -91,6 +104,7 @@ class TrajectoryGenerator(RobotNode):
         if self.simulated_time and now < self._updated:  # a bag looped, or a simulator was reset
             self.generator = make_generator(self.bus.scenario, self.bus.robot)
             self.generator.set_fences(self._fences)
+            self.generator.set_speed_limit(self._speed_cap)
         self._updated = now
         if self._plan is not None and self.inputs.surroundings is not None:
             self._follow(self._plan, self.inputs.surroundings.frame, now)

@@ -11,7 +11,6 @@ from launch.actions import DeclareLaunchArgument, LogInfo, OpaqueFunction
 
 from stsafe_ros.errors import InputError
 from stsafe_ros.ros.overrides import checked
-from stsafe_ros.scenario.entry import nearest
 from stsafe_ros.scenario.values import keys_of
 
 T = TypeVar("T")
@@ -56,8 +55,8 @@ def _misspelt(context: Any, known: list[str]) -> Iterator[Any]:
     if _is_launched_directly(context):
         for name in (argument.partition(":=")[0] for argument in context.argv):
             if name not in (*known, *LAUNCHS_OWN):
-                near = nearest(name, known)
-                fix = f"did you mean `{near}`?" if near else f"there are {', '.join(known)}"
+                near = get_close_matches(name.lower(), known, n=1)
+                fix = f"did you mean `{near[0]}`?" if near else f"there are {', '.join(known)}"
                 raise InputError(f"there is no launch argument `{name}`; {fix}")
         return
     for name in sorted(context.launch_configurations.keys() - set(known)):

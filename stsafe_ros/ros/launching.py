@@ -19,6 +19,7 @@ from stsafe_ros.ros import options, rviz
 from stsafe_ros.ros.discovery import absolute, robot_namespace
 from stsafe_ros.ros.launch_arguments import PACKAGE, description
 from stsafe_ros.ros.middleware import confined, confinement_notice, with_room
+from stsafe_ros.ros.navigation_options import apt_line
 from stsafe_ros.ros.overrides import holds_commands
 from stsafe_ros.scenario.check import check_scenario
 from stsafe_ros.scenario.choose import find_robot
@@ -88,8 +89,7 @@ class Starter:
     def rviz(self, scenario: Scenario, namespace: str, simulated: bool) -> Iterator[Any]:
         """RViz, showing every robot. Call it before starting the nodes that draw."""
         if "rviz2" not in get_packages_with_prefixes():
-            distribution = os.environ.get("ROS_DISTRO", "$ROS_DISTRO")
-            raise InputError(f"rviz:=true needs RViz: sudo apt install ros-{distribution}-rviz2")
+            raise InputError(f"rviz:=true needs RViz: {apt_line('rviz2')}")
         frame = rviz.shared_frame(scenario, namespace, simulated)
         if frame != "odom":
             self._parameters["marker_frame"] = frame
@@ -194,8 +194,14 @@ def _replayed_scenario(given: options.ReplayArguments) -> Scenario:
         scenario = load_scenario(
             given.scenario or "teleop", profile=profile, robot=given.robot or None
         )
-    robots = [replace(r, output="twist") if r.output == "auto" else r for r in scenario.robots]
-    return replace(scenario, robots=tuple(robots))
+    return replace(scenario, robots=tuple(map(_on_replay, scenario.robots)))
+
+
+def _on_replay(robot: Robot) -> Robot:
+    """With no base to show a type, and with its sensors' topics inside the replay's namespace."""
+    sensors = tuple(replace(each, topic=each.topic.lstrip("/")) for each in robot.sensors)
+    output = "twist" if robot.output == "auto" else robot.output
+    return replace(robot, output=output, sensors=sensors)
 
 
 def _warnings(scenario: Scenario) -> Iterator[Any]:

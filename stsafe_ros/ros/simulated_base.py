@@ -13,6 +13,7 @@ from stsafe_ros.ros.messages import odometry_message, scan_message, transform
 from stsafe_ros.ros.node import BaseNode
 from stsafe_ros.ros.output import KINDS, command_topic, simulated_form
 from stsafe_ros.ros.qos import LATCHED, QUEUED, RELIABLE
+from stsafe_ros.ros.simulated_sensors import SimulatedSensors
 from stsafe_ros.ros.topics import speeds
 from stsafe_ros.signals import Mount, Odometry, State
 from stsafe_ros.sim.plant import VelocityPlant, VoltagePlant
@@ -43,10 +44,12 @@ class SimulatedBase:
         self._scan = node.create_publisher(LaserScan, scan_topic, RELIABLE)
         kind = KINDS[simulated_form(robot)]
         node.create_subscription(kind, bus.topic(command_topic(robot)), self._drive, RELIABLE)
+        self._sensors = SimulatedSensors(node, bus, simulation, self._base_frame)
         self._tf = None
         if TFMessage is not None:
             self._tf = node.create_publisher(TFMessage, "/tf", QUEUED)
             fixed = [transform(0.0, self._base_frame, self._scan_frame, Mount(*robot.lidar.mount))]
+            fixed += self._sensors.mounts
             if not self._localised:
                 fixed.append(transform(0.0, "map", self._odom_frame, Mount()))
             node.create_publisher(TFMessage, "/tf_static", LATCHED).publish(
@@ -84,6 +87,7 @@ class SimulatedBase:
                 self._localise(origin + self._simulation.time)
             scan = scan._replace(stamp=origin + scan.stamp)
             self._scan.publish(scan_message(scan, self._scan_frame))
+        self._sensors.sense(horizon, origin)
 
     def _publish_odometry(self, odometry: Odometry, origin: float) -> None:
         stamp, x, y, theta, v, omega = odometry

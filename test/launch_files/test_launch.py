@@ -24,6 +24,17 @@ pytestmark = pytest.mark.skipif(
     reason="needs `ros2`, and this package built with colcon and sourced",
 )
 
+INCLUDING = """
+from ament_index_python import get_package_share_directory
+from launch import LaunchDescription
+from launch.actions import IncludeLaunchDescription
+
+
+def generate_launch_description():
+    ours = get_package_share_directory("stsafe_ros") + "/launch/composed.launch.py"
+    return LaunchDescription([IncludeLaunchDescription(ours)])
+"""
+
 
 def launch(graph, name, **arguments):
     graph.environment["PYTHONPATH"] = os.environ.get("PYTHONPATH", "")  # not the checkout
@@ -36,6 +47,18 @@ def pids(process):
         n: int(p)
         for n, p in re.findall(r"\[(\w+)-\d+\]: process started with pid \[(\d+)", process.log)
     }
+
+
+def assert_healthy(process):
+    alarms = re.findall(r".*(?:\[WARN|\[ERROR|is silent|is stale|Traceback).*", process.log)
+    assert not [line for line in alarms if "user interrupted" not in line]
+
+
+def patient(graph):
+    """Parameters with which a busy machine does not make an input stale."""
+    path = graph.folder / "patient.yaml"
+    path.write_text("/**:\n  ros__parameters:\n    gains.timeout: 3\n    watchdog_timeout: 3\n")
+    return path
 
 
 def interrupt(graph, process):
@@ -63,12 +86,28 @@ def moves(graph, topic="/odom"):
     ],
 )
 def test_it_drives_and_ctrl_c_ends_every_process_cleanly(graph, name, namespaces, mode):
-    process = launch(graph, name)
+    process = launch(graph, name, params_file=patient(graph))
     for namespace in namespaces:
         modes = graph.texts(f"{namespace}/mode")
         moves(graph, f"{namespace}/odom")
         graph.until(lambda modes=modes: mode in modes)
     interrupt(graph, process)
+    assert_healthy(process)
+
+
+def test_a_result_of_1_is_no_crash(graph):
+    arguments = {"scenario": "waypoints", "out": "out", "duration": 1}
+    process = launch(graph, "geofence", params_file=patient(graph), **arguments)
+    assert graph.ended(process) == 0
+    assert json.loads((graph.folder / "out" / "summary.json").read_text())["exit_status"] == 1
+    assert_healthy(process)
+
+
+def test_ctrl_c_during_a_run_is_reported_as_an_interruption(graph):
+    process = launch(graph, "composed", out="out")
+    moves(graph)
+    interrupt(graph, process)
+    assert "interrupted" in (graph.folder / "out" / "report.html").read_text().lower()
 
 
 def test_a_report_and_a_bag_in_a_namespace_on_simulated_time(graph):
@@ -131,10 +170,11 @@ def test_replay_keeps_commands_off_the_real_topics(graph):
     scenario = graph.scenario(output="auto", model={"cmd_vel_topic": "/cmd_vel"})
     main(["sim", scenario, "--duration", "3", "--bag", bag, "--out", bag + "_out"])
     commands = graph.hear(Twist, "/replay/cmd_vel")
-    process = launch(graph, "replay", bag=bag)
+    process = launch(graph, "replay", bag=bag, params_file=patient(graph))
     graph.until(lambda: any(each.linear.x > 0.1 for each in commands))
     assert graph.node.count_publishers("/cmd_vel") == 0
     assert graph.ended(process) == 0
+    assert_healthy(process)
 
 
 @pytest.mark.parametrize("name", ["hokuyo_ros1.bag", "tb4_rplidar_parked"])
@@ -154,6 +194,7 @@ def test_replay_of_another_robots_bag(graph, name):
     [
         ({"robot": "turtlebot3_burgr"}, "did you mean `turtlebot3_burger`"),
         ({"sim": "maybe"}, "true or false"),
+        ({"smi": "false"}, "no launch argument `smi`; did you mean `sim`"),
         ({"bag": "."}, "never overwritten"),
     ],
 )
@@ -161,3 +202,24 @@ def test_a_bad_argument_ends_the_launch_with_its_reason(graph, arguments, messag
     process = launch(graph, "composed", **arguments)
     assert graph.ended(process) != 0
     assert message in process.log
+    assert not pids(process) or "bag" in arguments
+
+
+@pytest.mark.parametrize("argument", ["rviz", "record"])
+def test_what_is_not_installed_is_refused_before_anything_starts(graph, argument):
+    if argument == "rviz" and "rviz2" in get_packages_with_prefixes():
+        pytest.skip("RViz is installed")
+    (graph.folder / "sitecustomize.py").write_text("import sys\nsys.modules['rosbags'] = None\n")
+    path = f"{graph.folder}:{os.environ.get('PYTHONPATH', '')}"
+    command = "ros2", "launch", "stsafe_ros", "geofence.launch.py", f"{argument}:=true"
+    process = graph.spawn(*command, PYTHONPATH=path)
+    assert graph.ended(process) != 0
+    assert " install " in process.log and not pids(process)
+
+
+def test_a_file_that_includes_ours_keeps_its_own_arguments(graph):
+    (graph.folder / "mine.launch.py").write_text(INCLUDING)
+    process = graph.spawn("ros2", "launch", "./mine.launch.py", "colour:=red", "scenaro:=teleop")
+    moves(graph)
+    assert "does not read `scenaro`; it reads `scenario`" in process.log
+    assert "colour" not in process.log

@@ -40,6 +40,7 @@ def test_a_recorded_run_is_a_standard_bag_that_is_never_overwritten(graph):
     (gains,) = topics["/gains"]
     assert json.loads(deserialize_message(gains, String).data)["c_q"] == 3
     wanted = "settings scan odom estop reference mode reason closest_point cmd_vel mission_status"
+    wanted += " remembered"
     assert topics.keys() >= {f"/{name}" for name in wanted.split()}
     main(["analyze", str(bag), "--out", str(out)])
     (robot,) = json.loads((out / "summary.json").read_text())["robots"].values()

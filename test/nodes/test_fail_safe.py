@@ -13,6 +13,7 @@ pytest.importorskip("rclpy", reason="needs ROS 2: rclpy is not installed")
 import rclpy
 from geometry_msgs.msg import Twist
 from std_msgs.msg import Bool
+from std_srvs.srv import SetBool
 
 from stsafe_ros.ros.options import STACK
 from stsafe_ros.signals import Reason
@@ -128,6 +129,20 @@ def test_a_stream_that_stops_or_freezes_stops_the_robot_until_it_returns(graph, 
     stopped = len(base.commands)
     base.drives()
     assert next(v for _, v, _ in base.commands[stopped:] if v) < 0.1  # it resumes with no jump
+
+
+def test_held_wheels_end_in_a_stop_that_estop_clears_in_every_process(graph, base):
+    scenario, reasons = graph.scenario(), graph.texts("reason")
+    for name in STACK:
+        graph.start(name, scenario=scenario)
+    base.held = True
+    graph.until(lambda: reasons[-1] == Reason.STALLED.value)
+    base.stops()
+    base.held = False
+    assert base.stands()
+    for pressed in (True, False):
+        assert graph.call(SetBool, "estop", data=pressed).success
+    base.drives()
 
 
 def test_no_heartbeat_and_no_tracking_while_commands_go_nowhere(graph, base):

@@ -1,18 +1,21 @@
 import math
+import time
 
+import numpy as np
 import pytest
 
 pytest.importorskip("rclpy", reason="needs ROS 2: rclpy is not installed")
 
 from geometry_msgs.msg import PointStamped, PoseStamped
+from sensor_msgs.msg import LaserScan
 from std_msgs.msg import Header
 from support.scripted_base import ring
 
 from stsafe_ros.ros.frames import TFMessage
-from stsafe_ros.ros.messages import place, position, transform
+from stsafe_ros.ros.messages import place, position, scan_message, transform
 from stsafe_ros.ros.options import STACK
 from stsafe_ros.ros.qos import LATCHED
-from stsafe_ros.signals import Mount, Reason
+from stsafe_ros.signals import Mount, Reason, Scan
 
 needs_tf = pytest.mark.skipif(TFMessage is None, reason="needs tf2_msgs")
 
@@ -37,6 +40,32 @@ def test_the_mount_comes_from_tf(graph, base):
     graph.publisher(TFMessage, "/tf_static", LATCHED).publish(TFMessage(transforms=links))
     graph.until(lambda: abs(position(points[-1].point) - (0.6 + 0.866j)) < 0.05)
     assert graph.node.count_subscribers("/tf") == 1  # for plans in other frames
+
+
+@needs_tf
+def test_two_lidars_on_one_topic_each_get_their_mount(graph, base):
+    base.edit_scan = lambda _: None
+    scans = graph.node.create_publisher(LaserScan, "scan", 10)
+    ranges = {"front": 1.5, "rear": 1.0}
+
+    def send():
+        for frame, distance in ranges.items():
+            half = np.full(181, np.inf, np.float32)
+            half[80:101] = distance
+            scan = Scan(time.time(), -math.pi / 2, math.pi / 180, 0.1, 3.5, half)
+            scans.publish(scan_message(scan, frame))
+
+    links = [
+        transform(0.0, "base_footprint", "front", Mount(0.1, 0.0, 0.0)),
+        transform(0.0, "base_footprint", "rear", Mount(-0.1, 0.0, math.pi)),
+    ]
+    graph.publisher(TFMessage, "/tf_static", LATCHED, 0).publish(TFMessage(transforms=links))
+    graph.node.create_timer(0.1, send)
+    graph.start("composed", scenario=graph.scenario(mission={"type": "external"}))
+    points = graph.hear(PointStamped, "closest_point")
+    graph.until(lambda: points and position(points[-1].point).real == pytest.approx(-1.1, abs=0.05))
+    ranges["front"] = 0.6
+    graph.until(lambda: position(points[-1].point).real == pytest.approx(0.7, abs=0.05))
 
 
 @needs_tf

@@ -87,6 +87,7 @@ def test_stsafe_run_ends_with_its_mission_and_draws_it(graph):
     assert str(graph.folder / "out" / "report.html") in stack.log
     drawn = {each.ns for array in markers for each in array.markers if each.points or each.text}
     assert drawn >= {"robot", "mode", "world", "fence", "route", "reference", "safe_distance"}
+    assert drawn >= {"scan", "remembered"}
 
 
 def test_stsafe_run_reports_on_a_robot_that_it_does_not_simulate(graph, base):

@@ -10,19 +10,23 @@ from geometry_msgs.msg import PointStamped, PoseStamped, Twist, TwistStamped
 from nav_msgs.msg import Odometry, Path
 from std_msgs.msg import Header, String
 
-from stsafe_ros.ros.messages import place, position
+from stsafe_ros.geometry import wrap
+from stsafe_ros.ros.messages import place, position, quaternion
 from stsafe_ros.ros.qos import LATCHED
 from stsafe_ros.signals import Reason
 
 
-def pose(point, frame="odom"):
+def pose(point, frame="odom", heading=0.0):
     message = PoseStamped(header=Header(frame_id=frame))
+    message.pose.orientation = quaternion(heading)
     place(message.pose.position, point)
     return message
 
 
 def test_goals_and_plans_in_odom_are_reached_and_others_refused(graph, base):
-    base.state = base.state._replace(position=5 + 5j)  # so the scenario's frame is not odom
+    base.state = base.state._replace(
+        position=5 + 5j, theta=0.3
+    )  # so the scenario's frame is not odom
     graph.start("composed", scenario=graph.scenario(mission={"type": "external", "speed": 0.4}))
     statuses, diagnostics = graph.texts("mission_status"), graph.diagnostics()
     references, reasons = graph.hear(Odometry, "reference"), graph.texts("reason")
@@ -44,9 +48,14 @@ def test_goals_and_plans_in_odom_are_reached_and_others_refused(graph, base):
     assert abs(base.state.position - (5.7 + 5j)) < 0.07
     assert abs(position(references[-1].pose.pose.position) - (5.7 + 5j)) < 0.07
 
-    plans.publish(Path(poses=[pose(5.7 + 5j), pose(6 + 5j)]))  # only the poses name the frame
+    plans.publish(Path(poses=[pose(5.7 + 5j), pose(6 + 5j, heading=1.0)]))  # with no frame
     graph.until(lambda: statuses[-6:] == ["running", "arrived"] * 3)
     assert abs(base.state.position - (6 + 5j)) < 0.07
+    assert base.state.theta == pytest.approx(1.0, abs=0.1)
+    goals.publish(pose(1 + 0j, "scenario", -0.5))  # which began at the robot's first pose
+    graph.until(lambda: statuses[-8:] == ["running", "arrived"] * 4)
+    assert abs(base.state.position - (5.955 + 5.296j)) < 0.07
+    assert wrap(base.state.theta) == pytest.approx(-0.2, abs=0.1)
 
 
 def test_teleop_takes_either_type_and_stops_when_it_is_stale(graph, base):

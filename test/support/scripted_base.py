@@ -29,6 +29,7 @@ class ScriptedBase:
 
     def __init__(self, graph, kind=Twist, topic="cmd_vel", namespace=""):
         self.state = State(0j, 0.0, 0.0, 0.0)
+        self.held = False  # the wheels do not turn, and odometry says so
         self.commands, self.last_message = [], None
         self.scan = ring([math.inf] * 360)
         self.clock = time.time
@@ -52,6 +53,8 @@ class ScriptedBase:
     def _move(self):
         now = time.monotonic()
         dt, self._moved = now - self._moved, now
+        if self.held:
+            return
         position, theta, v, omega = self.state
         self.state = State(
             along_arc(position, theta, v * dt, omega * dt), theta + omega * dt, v, omega
@@ -66,7 +69,8 @@ class ScriptedBase:
 
     def _send_odometry(self):
         self._move()
-        message = odometry_message(self.clock(), self.state, "odom", "base_footprint")
+        state = self.state._replace(v=0.0, omega=0.0) if self.held else self.state
+        message = odometry_message(self.clock(), state, "odom", "base_footprint")
         self._send("odom", self._odom, self.edit_odometry(message))
 
     def _send_scan(self):
