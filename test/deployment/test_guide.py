@@ -23,7 +23,12 @@ def test_the_settings_that_it_names_exist():
     assert named and not [pair for pair in named if not hasattr(getattr(robot, pair[0]), pair[1])]
 
 
+def test_its_teleop_timeout_outlasts_a_held_keys_pause():
+    block = yaml.safe_load(re.search(r"```yaml\n(mission:.*?)```", GUIDE, re.DOTALL)[1])
+    assert parse_scenario({"robots": [block]}).robots[0].mission.timeout > 0.5
+
+
 def test_its_model_block_loads():
-    block = yaml.safe_load(re.search(r"```yaml\n(.*?)```", GUIDE, re.DOTALL)[1])
+    block = yaml.safe_load(re.search(r"```yaml\n(# Fitted.*?)```", GUIDE, re.DOTALL)[1])
     model = parse_scenario({"robots": [{"mission": "teleop", **block}]}).robots[0].model
     assert model.a == block["model"]["a"]
