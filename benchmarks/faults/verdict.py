@@ -62,6 +62,8 @@ def wrong_reasons(trial, trace):
     fault = trial.fault
     stops = trace.reason[(trace.mode == Mode.STOPPED.value) & (trace.t > START_UP)]
     fitting = {reason.value for reason in (*ALWAYS_FITTING, *fault.may_stop_for)}
+    if trial.mission == "teleop" and not trial.robot.model.reverses:
+        fitting.add(Reason.STALLED.value)  # the driver pushes backwards, and the base refuses
     for reason in sorted(set(stops) - fitting):
         seconds = (stops == reason).sum() / trial.robot.control_rate
         if seconds > PASSING:
