@@ -95,9 +95,6 @@ class OdometryTracker:
         count = 1 + math.ceil((last - first) / KNOTS)
         knots = [first + (last - first) * n / max(count - 1, 1) for n in range(count)]
         states = [state for state in map(self.state, knots) if state]
-        if count == 1:
-            heading = cmath.rect(1.0, states[0].theta)
-            return np.full(len(times), states[0].position), np.full(len(times), heading)
         positions = np.interp(times, knots, [state.position for state in states])
         headings = np.interp(times, knots, [cmath.rect(1.0, state.theta) for state in states])
         return positions, headings / np.abs(headings)

@@ -56,8 +56,11 @@ class MotionCheck:
         self._votes = 0
         self._before: Reading | None = None  # the scan from before what is suspected
 
-    def update(self, reading: Reading) -> Contradiction | None:
-        """A contradiction, once it is plain or has been found in enough checks running."""
+    def update(self, reading: Reading, uneasy: bool) -> Contradiction | None:
+        """A contradiction, once it is plain or has been found in enough checks running.
+
+        After the first metre, one is only looked for while the memory is `uneasy`.
+        """
         kept, time = self._kept, reading.sweep.time
         while kept and not 0 <= time - kept[0].sweep.time < OLDEST:
             kept.popleft()
@@ -70,6 +73,8 @@ class MotionCheck:
         apart = (each for each in reversed(kept) if _apart(each, reading) > BASELINE)
         earlier, last = next(apart, kept[0] if kept else reading), kept[-1] if kept else reading
         kept.append(reading)
+        if not (uneasy or self._votes or FIRST_STEP < self._travelled < FIRST_METRE):
+            return None
         if self._votes and self._suspected is Reason.CARRIED_OFF:
             earlier = self._before or earlier
         found, plain = self._judge(earlier, reading) if earlier is not reading else (None, False)
@@ -96,7 +101,8 @@ class MotionCheck:
 
         walled = walled and still_walled
         row, gain, fitting = self._explain(earlier, later, after, turn)
-        if gain > GAIN and row >= MOUNTED.start and fitting > (0.6 if walled else 0.85):
+        enough = 0.85 if not walled else 0.35 if self._travelled < FIRST_METRE else 0.6
+        if gain > GAIN and row >= MOUNTED.start and fitting > enough:
             plain = walled and gain > 2 * GAIN and fitting > 0.85
             return Contradiction(Reason.WRONG_MOUNT, self._mount_in(row)), plain
         if gain > GAIN and row < MOUNTED.start and fitting > 0.6 and walled:

@@ -49,17 +49,18 @@ class Coverage:
         self._lidar, self._mount = lidar, mount
         self._in_view = np.ones(DEGREES, bool)
         self._heard, self._missed = np.zeros(DEGREES, bool), np.zeros(DEGREES, bool)
+        self._has_missed = False
 
     def mark(self, scan: Scan, ranges: Floats) -> Indices:
         """Set those ranges to UNSEEN or SILENT, and return each beam's degree on the robot."""
         fan = scan.angle_min, scan.angle_increment, len(ranges)
         degrees, outside, self._in_view = _layout(*fan, self._mount, self._lidar.field_of_view)
-        if outside.any():
+        if self._lidar.field_of_view < math.tau and outside.any():
             padding = ranges[outside]
             if len(padding) > 1 and (padding == padding[0]).all():  # even a range that is valid
                 ranges[outside] = NOTHING
             ranges[outside & (ranges == NOTHING)] = UNSEEN
-        if not self._heard.all():
+        if not self._heard[degrees].all():
             empty = ranges == NOTHING
             answered = ~empty & (ranges > UNSEEN)
             if self._lidar.no_return == "inf":  # REP 117's word for nothing in range
@@ -70,11 +71,11 @@ class Coverage:
 
     def miss(self, bearings: Floats) -> None:
         """Note that walls at these bearings on the robot met silence."""
-        self._missed[degrees_of(bearings)] = True
+        self._missed[degrees_of(bearings)] = self._has_missed = True
 
     def covered(self) -> Mask:
         """For each degree on the robot."""
-        if not (self._missed & ~self._heard).any():
+        if not self._has_missed:
             return self._in_view
         covered = self._in_view.copy()
         for sector in runs(~self._heard):

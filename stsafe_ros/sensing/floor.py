@@ -12,6 +12,7 @@ VEER = 0.03  # rad by which it may be out for each metre
 JITTER = 0.02  # s by which its poses and the scans may be out of step
 LEAST = 1e-3  # m and rad of doubt, even at rest
 MOST_DISTRUST = 6.0  # times all that, for odometry that keeps needing large corrections
+LOST = 0.05  # m or rad of doubt
 WORTH_MATCHING = 0.012  # m or rad of doubt
 MATCHING_ERROR = 0.015  # m, and as many rad; the matcher alone may stray that far
 STRAYING = 0.004  # m more for each metre from the start, and a quarter as many rad
@@ -28,6 +29,7 @@ class Floor:
         self.correction = Pose()  # the odometry frame in the floor's frame
         self.frame = Pose()  # the floor's frame in the odometry frame
         self.drifts = False
+        self._steady = Pose()
         self._start: complex | None = None
         self._matched: State | None = None
         self._time = math.inf
@@ -44,6 +46,10 @@ class Floor:
         doubt = Doubt(self._distrust * shift, self._distrust * swing)
         return doubt if max(doubt) > WORTH_MATCHING else None
 
+    def is_lost(self, state: State) -> bool:
+        """Whether a match cannot wait."""
+        return max(self.doubt(state) or (0.0,)) > LOST
+
     def correct(self, step: Pose, state: State, doubt: Doubt) -> None:
         """Add what the matcher found for a scan from that state, and learn how good odometry is."""
         self._matched = state
@@ -55,8 +61,12 @@ class Floor:
             self._distrust = min(max(distrust, 1.0), MOST_DISTRUST)
             self.correction = step.compose(self.correction)
 
-    def follow(self, position: complex, time: float) -> None:
-        """Bring `frame` nearer to the corrections, as judged where the robot is."""
+    def follow(self, position: complex, time: float, steady: bool) -> None:
+        """Bring `frame` nearer to the corrections, as judged where the robot is.
+
+        While scans and memory agree they are `steady`, and `revert` will come back to them.
+        """
+        self._steady = self.correction if steady else self._steady
         elapsed, self._time = min(max(time - self._time, 0.0), 1.0), time
         if not self.drifts:
             self._start = position if self._start is None else self._start
@@ -67,6 +77,10 @@ class Floor:
             self.drifts = turned or shift > MATCHING_ERROR + straying
         if self.drifts:
             self.frame = slide(self.frame, self.correction.inverse(), position, elapsed)
+
+    def revert(self) -> None:
+        """Take back what was matched while the scans made no sense."""
+        self.correction = self._steady
 
     def jump(self) -> None:
         """The odometry's pose has jumped, so the next one says nothing of the way driven."""

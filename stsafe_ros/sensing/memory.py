@@ -102,21 +102,20 @@ class Memory:
         best += np.arange(0, found.size, len(around))
         return found.take(best), offsets.take(best)
 
-    def knows(self, points: Points) -> Mask:
-        """Which points lie on a solid mark."""
+    def knows(self, points: Points) -> tuple[Mask, Mask]:
+        """Which points lie on a solid mark, and which on any."""
         found, offsets = self._around(points, CLOSE)
-        known = self.near.solid[found] & (np.abs(offsets) < 1.5 * SAME_PLACE)
-        return np.asarray(known.any(axis=1))
+        found *= np.abs(offsets) < 1.5 * SAME_PLACE
+        return np.asarray(self.near.solid[found].any(axis=1)), np.asarray(found.any(axis=1))
 
-    def hidden(self, sweep: Sweep, reach: float) -> Points:
-        """The solid marks within reach that the sweep neither shows nor hides behind something."""
+    def hidden(self, sweep: Sweep, reach: float) -> tuple[Points, Points]:
+        """The solid marks within reach that the sweep cannot see, and those it sees through."""
         marks = self.near
         places: Points = marks.places[marks.solid & (np.abs(marks.places - sweep.origin) < reach)]
         if not len(places):
-            return NO_POINTS
+            return NO_POINTS, NO_POINTS
         distances, free = sweep.look_at(places)
-        unshown: Mask = sweep.passes(distances, free) | (free == UNSEEN)
-        return places[unshown]
+        return places[free == UNSEEN], places[sweep.passes(distances, free)]
 
     def compare(self, sweep: Sweep, seen: Segments) -> Comparison:
         marks = self.near

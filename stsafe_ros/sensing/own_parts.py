@@ -34,15 +34,22 @@ class OwnParts:
         self._seen = np.full(DEGREES, -math.inf)
 
     def mask(
-        self, ranges: Floats, local: Points, degrees: Indices, state: State, now: float
+        self,
+        ranges: Floats,
+        origin: complex,
+        directions: Points,
+        degrees: Indices,
+        state: State,
+        now: float,
     ) -> None:
-        """Set the ranges of its own parts to UNSEEN. `local` is each return on the robot."""
+        """Set the ranges of its own parts to UNSEEN. The beams are given on the robot."""
         self._first = self._first or (now, state)
-        inside = ((local.real**2 + local.imag**2 < self._radius**2) & (ranges > UNSEEN)).nonzero()[
-            0
-        ]
+        inside = (ranges < self._radius + abs(origin)).nonzero()[0]
         if not len(inside):
             return
+        local = origin + ranges[inside] * directions[inside]
+        within = (np.abs(local) < self._radius) & (ranges[inside] > UNSEEN)
+        inside, local = inside[within], local[within]
         near, degrees = ranges[inside], degrees[inside]
         if self._is_starting(state, now, *self._first):
             self._ranges[degrees] = near
@@ -50,7 +57,7 @@ class OwnParts:
         own = (np.abs(known - near) < self._tolerance).any(axis=0)
         ranges[inside[own]] = UNSEEN
         if not own.all():
-            places = state.position + cmath.rect(1.0, state.theta) * local[inside[~own]]
+            places = state.position + cmath.rect(1.0, state.theta) * local[~own]
             self._adopt(degrees[~own], near[~own], places, now)
 
     def _is_starting(self, state: State, now: float, then: float, first: State) -> bool:

@@ -1,5 +1,6 @@
 """One lidar: from its messages to beams that are each placed with the pose at their own moment."""
 
+import cmath
 import math
 from functools import lru_cache
 from typing import NamedTuple
@@ -7,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stsafe_ros.geometry import Floats, Points
-from stsafe_ros.inputs.odometry import OdometryTracker
+from stsafe_ros.inputs.odometry import KNOTS, OdometryTracker
 from stsafe_ros.inputs.stamps import EARLY, LATE, Arrival, Stamps
 from stsafe_ros.sensing.coverage import Coverage
 from stsafe_ros.sensing.lidar import LidarModel
@@ -73,23 +74,21 @@ class Scanner:
         ranges, directions = valid_ranges(scan, lidar), beam_directions(scan, self.mount)
         degrees = self.coverage.mark(scan, ranges)
         origin = complex(self.mount.x, self.mount.y)
-        local = origin + ranges * directions
-        self._own_parts.mask(ranges, local, degrees, state, now)
+        self._own_parts.mask(ranges, origin, directions, degrees, state, now)
         filling = filler(ranges)
         if duration and not self.timing.known and filling is None:
+            local = origin + ranges * directions
             self.timing.learn(_glimpse(stamp, duration, ranges, local, odometry), odometry)
 
         order, middle = self.timing.timing
-        times = (stamp + duration * middle) + (duration * order) * _phases(len(ranges))
-        positions, headings = odometry.poses(times)
-        increment = abs(scan.angle_increment)
-        beams = Beams(
-            positions + headings * origin, headings * directions, ranges, times, increment
-        )
+        time, span = stamp + duration * middle, duration * order
+        origins, headings = _track(origin, time, span, len(ranges), odometry)
+        times = time + span * _phases(len(ranges))
+        beams = Beams(origins, headings * directions, ranges, times, abs(scan.angle_increment))
         blur = abs(state.omega) * (STAMP_ERROR + duration * self.timing.doubt)
         limits = least_range(scan, lidar), greatest_range(scan, lidar)
         seen = segment(beams, lidar.noise)
-        real = np.abs(seen.ranges - (filling or 0.0)) > 1e-6
+        real = seen.ranges > 0 if filling is None else np.abs(seen.ranges - filling) > 1e-6
         sweep = Sweep.of(beams, *limits, lidar.noise, blur)
         if self._patchiness.update(sweep, seen):
             sweep = sweep._replace(patchy=True)
@@ -118,6 +117,27 @@ class Scanner:
 @lru_cache(maxsize=16)
 def _phases(count: int) -> Floats:
     return np.arange(count) / (count - 1) - 0.5
+
+
+@lru_cache(maxsize=32)
+def _blend(count: int, knots: int) -> Floats:
+    """The matrix that interpolates from evenly spaced knots to that many beams."""
+    places = np.linspace(0, knots - 1, count)[:, None]
+    blend: Floats = np.maximum(1 - np.abs(places - np.arange(knots)), 0.0)
+    return blend
+
+
+def _track(
+    mount: complex, time: float, span: float, count: int, odometry: OdometryTracker
+) -> tuple[Points, Points]:
+    """For each beam of a sweep round that time, the lidar's place and the robot's heading."""
+    steps, knots = math.ceil(abs(span) / KNOTS), []
+    for step in range(steps + 1):
+        if state := odometry.state(time + span * (step / max(steps, 1) - 0.5)):
+            heading = cmath.rect(1.0, state.theta)
+            knots.append((state.position + heading * mount, heading))
+    both = (_blend(count, len(knots)) @ np.array(knots).view(float)).view(complex)
+    return both[:, 0], both[:, 1]
 
 
 def _glimpse(

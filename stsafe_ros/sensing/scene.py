@@ -18,7 +18,10 @@ from stsafe_ros.sensing.segments import SLIGHT, WIDEST_BODY, Segments
 from stsafe_ros.sensing.sweep import Sweep
 from stsafe_ros.sensing.tracks import Tracker
 
-PERIOD = 0.17  # s between the scans of a lidar that are taken into the memory, while nothing moves
+PERIOD = 0.35  # s between the scans of a lidar that are taken into the memory, if they show no news
+NEWS_REACH = 2.5  # m within which a small thing that is not remembered is news
+UPSET = 0.04  # share of a scan's points, and m of a correction, that do not go with good odometry
+UNEASE = 3.0  # s for which that is remembered
 BLURRED = 0.03  # rad; a scan whose bearings are worse is not matched
 SMEAR = 0.05  # m; a point that may be farther out than this is not remembered
 
@@ -34,13 +37,25 @@ class Sighting(NamedTuple):
     silent: Floats  # bearings at which remembered walls met silence
 
 
+class Glance(NamedTuple):
+    """What the memory adds to a scan."""
+
+    doubtful: Mask
+    hidden: Points  # in the floor's frame
+    news: bool  # something small has come, or something near has gone
+
+
 class Scene:
-    """A scan is laid on the memory, compared with it, and then taken into it."""
+    """A scan is laid on the memory, compared with it, and then taken into it.
+
+    That is most of the cost of sensing, so it is skipped for some of the scans that show no news.
+    """
 
     def __init__(self, reach: float) -> None:
         """Within `reach` of the lidar, what is remembered stands in for what is not seen."""
         self.floor = Floor()
         self._reach = reach
+        self._upset = -math.inf  # when a scan last disagreed with the memory
         self.forget()
 
     def forget(self) -> None:
@@ -49,34 +64,54 @@ class Scene:
         self._taken: dict[str, float] = {}
         self.floor.jump()
 
+    def is_uneasy(self, time: float) -> bool:
+        """Whether scans have lately disagreed with the memory."""
+        return abs(time - self._upset) < UNEASE
+
     def observe(self, reading: Reading, lidar: str) -> Sighting:
         time, seen, floor = reading.sweep.time, reading.seen, self.floor
         velocities, silent = NO_POINTS, NO_FLOATS
-        if self.tracker.tracks or not 0 <= time - self._taken.get(lidar, -math.inf) < PERIOD:
+        due = not 0 <= time - self._taken.get(lidar, -math.inf) < PERIOD
+        due = due or bool(self.tracker.tracks) or floor.is_lost(reading.state)
+        if due or (glance := self._glance(reading, WIDEST_BODY)).news:
             self._taken[lidar] = time
             velocities, silent = self._take(reading, lidar)
-        floor.follow(reading.state.position, time)
+            glance = self._glance(reading, SLIGHT)
+        floor.follow(reading.state.position, time, steady=not self.is_uneasy(time))
 
-        points, shown = seen.points, seen.ranges < HORIZON
-        doubtful = (seen.widths < SLIGHT)[seen.labels] & (reading.sweep.noise > 0)
+        points, doubtful = seen.points, glance.doubtful
         if len(velocities):
             doubtful &= velocities == 0
             velocities = velocities * cmath.rect(1.0, -floor.correction.theta)
             points = points + velocities * (time - seen.times[seen.labels])
-        if doubtful.any():
-            doubtful[doubtful] = ~self.memory.knows(floor.correction.to_parent(points[doubtful]))
-            shown &= ~(doubtful & (seen.beams == 1)[seen.labels])
+        shown = (seen.ranges < HORIZON) & ~(doubtful & (seen.beams == 1)[seen.labels])
         if len(velocities):
             velocities = velocities[shown] if velocities[shown].any() else NO_POINTS
-        hidden = self.memory.hidden(reading.sweep.moved(floor.correction), self._reach)
-        hidden = floor.correction.to_child(hidden)
+        hidden = floor.correction.to_child(glance.hidden)
         return Sighting(time, points[shown], velocities, doubtful[shown], hidden, silent)
+
+    def _glance(self, reading: Reading, widest: float) -> Glance:
+        """News is looked for in things up to that wide."""
+        seen, correction = reading.seen, self.floor.correction
+        unseen, gone = self.memory.hidden(reading.sweep.moved(correction), self._reach)
+        hidden, doubtful = np.concatenate((unseen, gone)), np.zeros(len(seen.points), bool)
+        small = ((seen.widths < widest)[seen.labels] & (seen.ranges < HORIZON)).nonzero()[0]
+        if not len(small):
+            return Glance(doubtful, hidden, len(gone) > 2)
+        known, again = self.memory.knows(correction.to_parent(seen.points[small]))
+        strange, again = small[~known], again[~known]
+        doubtful[strange] = slight = seen.widths[seen.labels[strange]] < SLIGHT
+        near = seen.ranges[strange] < NEWS_REACH
+        come = np.count_nonzero(near & ~slight) > 2 or bool((near & slight & again).any())
+        return Glance(doubtful, hidden, come or len(gone) > 2)
 
     def _take(self, reading: Reading, lidar: str) -> tuple[Points, Floats]:
         """Returns each point's velocity if any moves, and the bearings of silent walls."""
         memory = self.memory
         sweep, seen = self._locate(reading)
         found = memory.compare(sweep, seen)
+        if np.count_nonzero(memory.near.widths[found.missed] > SLIGHT) > UPSET * len(seen.points):
+            self._upset = sweep.time
         velocities, moving = self._track(self._finders[lidar], sweep, seen, reading.real, found)
         silent = self._silent(sweep, found)
         standing = reading.real & ~moving & (seen.ranges * sweep.blur < SMEAR)
@@ -94,6 +129,8 @@ class Scene:
         if doubt is None or sweep.blur > BLURRED:
             return sweep, seen
         step = match(self.memory, sweep, seen, reading.real, robot, doubt)
+        if abs(step.to_parent(robot) - robot) + abs(step.theta) > UPSET:
+            self._upset = sweep.time
         floor.correct(step, state, doubt)
         return sweep.moved(step), seen.moved(step)
 

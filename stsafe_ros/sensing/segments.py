@@ -29,7 +29,7 @@ class Segments(NamedTuple):
 
     def moved(self, frame: Pose) -> "Segments":
         """The same in the parent of their present frame."""
-        return self._replace(points=frame.to_parent(self.points))
+        return Segments(frame.to_parent(self.points), *self[1:])
 
 
 _NONE = np.empty(0, np.intp)

@@ -3,7 +3,7 @@
 import cmath
 import math
 from dataclasses import dataclass
-from functools import partial
+from functools import partial, reduce
 
 import numpy as np
 
@@ -140,7 +140,7 @@ class DistanceSensor:
     ) -> Surroundings | None:
         """Take a scan that arrived at `now`. An unusable one counts as missing."""
         odometry = inputs.odometry
-        if odometry.latest is None:
+        if odometry.latest is None or now - odometry.arrived > self.timeout:
             return None
         source = self._source(frame)
         reading = source.scanner.read(scan, now, odometry)
@@ -153,14 +153,17 @@ class DistanceSensor:
         if reading.restarted or odometry.jumped != self._jumped:
             self._jumped = odometry.jumped
             self._forget()
-        if contradiction := source.check.update(reading):
+        if contradiction := source.check.update(reading, self._scene.is_uneasy(reading.sweep.time)):
+            if contradiction.reason is not Reason.WHEELS_SPIN:
+                self._scene.floor.revert()
             source.contradiction = source.contradiction or contradiction
             self._forget()
         if inputs.estop:
             self.resume()
         sighting = self._scene.observe(reading, frame)
         source.arrived, source.reading, source.sighting = now, reading, sighting
-        source.scanner.coverage.miss(sighting.silent - reading.state.theta)
+        if len(sighting.silent):
+            source.scanner.coverage.miss(sighting.silent - reading.state.theta)
         seen = self._surroundings(now, odometry.latest, anchored, reading, sighting)
         safe = partial(
             safe_distances, usual=self._safe_distance, zones=self._zones, frame=seen.frame
@@ -199,7 +202,7 @@ class DistanceSensor:
         chart.overrule(reading.sweep.moved(frame.inverse()))
         place = floor.frame.to_child(state.position)
         chart.draw(self._scene.memory, floor.frame.inverse().compose(frame), place, refuge is None)
-        covered = np.logical_or.reduce([source.scanner.coverage.covered() for source in fresh])
+        covered = reduce(np.logical_or, [source.scanner.coverage.covered() for source in fresh])
         blind_heading, blind_width = blind_sector(covered)
         stale = len(fresh) < len(self._sources) and any(
             np.count_nonzero(source.scanner.coverage.covered() & ~covered) > GAP
@@ -240,7 +243,7 @@ class DistanceSensor:
         velocities, start = np.zeros(len(points), complex) if moving else NO_POINTS, 0
         for each in sightings:
             part = slice(start, start := start + len(each.points))
-            safe[part][each.doubtful] = min(self._body, self._safe_distance)
+            safe[part][each.doubtful] = min(self._body or math.inf, self._safe_distance)
             if len(each.velocities):
                 velocities[part] = each.velocities
                 points[part] += each.velocities * (now - each.time)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stsafe_ros.geometry import Floats, Points, Pose
-from stsafe_ros.sensing.scan import HORIZON, NOTHING, UNSEEN, Mask, range_noise
+from stsafe_ros.sensing.scan import NOTHING, UNSEEN, Mask, range_noise
 
 BESIDE = 0.025  # m to either side of a place that must be free too: edges are never exact
 BEYOND = 0.02  # m by which a beam must pass a place, as well as `DEVIATIONS` of its noise
@@ -49,13 +49,13 @@ class Sweep(NamedTuple):
     def of(cls, beams: Beams, least: float, greatest: float, noise: float, blur: float) -> "Sweep":
         middle = len(beams.ranges) // 2
         origin = complex(beams.origins[middle])
-        offsets = beams.origins - origin + beams.directions * np.minimum(beams.ranges, HORIZON)
+        offsets = beams.origins - origin + beams.directions * beams.ranges
         count = min(2 * math.ceil(math.tau / beams.increment), MOST_SECTORS)
-        real = (beams.ranges > UNSEEN) & (beams.ranges <= HORIZON)
-        aims = np.where(real, offsets, beams.directions)
+        returned = (beams.ranges > UNSEEN) & (beams.ranges < NOTHING)
+        aims = np.where(returned, offsets, beams.directions)
         sectors = (np.arctan2(aims.imag, aims.real) * (count / math.tau) + count).astype(np.intp)
         ring = np.full(count + 4, math.inf)
-        ring[sectors % count + 2] = np.where(real, np.abs(offsets), beams.ranges)
+        ring[2:-2].put(sectors, np.where(returned, np.abs(offsets), beams.ranges), mode="wrap")
         ring[:2], ring[-2:] = ring[-4:-2], ring[2:4]
         pairs = np.minimum(ring[1:], ring[:-1])
         free = np.minimum(np.minimum(pairs[:-3], pairs[2:-1]), ring[4:])
@@ -70,7 +70,7 @@ class Sweep(NamedTuple):
     def moved(self, frame: Pose) -> "Sweep":
         """The same sweep in the parent of its present frame."""
         axis = self.axis * cmath.rect(1.0, frame.theta)
-        return self._replace(origin=frame.to_parent(self.origin), axis=axis)
+        return Sweep(self.time, frame.to_parent(self.origin), axis, *self[3:])
 
     def look_at(self, points: Points) -> tuple[Floats, Floats]:
         """Each point's distance, and how far the lidar saw that way.
@@ -83,7 +83,8 @@ class Sweep(NamedTuple):
         spread = BESIDE / (distances + BESIDE) + self.blur
         bearings = np.arctan2(offsets.imag, offsets.real) + math.tau + _SIDES * spread
         sectors = (bearings * (len(self.free) / math.tau)).astype(np.intp)
-        free = self.free.take(sectors, mode="wrap").min(axis=0)
+        left, middle, right = self.free.take(sectors, mode="wrap")
+        free = np.minimum(np.minimum(left, right), middle)
         beyond_limits = (distances < self.least + BLIND_RIM) | (distances > 0.95 * self.greatest)
         free[beyond_limits & (free >= NOTHING)] = UNSEEN
         return distances, free
