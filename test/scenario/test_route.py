@@ -32,6 +32,7 @@ def read(folder, text):
         "Night round\n0.5,0\n1.5,-2\n",
         "# x and y in metres\n0.5,0\n1.5,-2\n",
         "# y x\n0 0.5\n-2 1.5\n",
+        "x,y\n-,m\n0.5,0\n1.5,-2\n",
         "x,y\n[m],[m]\n0.5,0\n1.5,-2\n",
         ',name,Y,X,yaw\n0,"a, ""b""\nc",0,0.5,3\n1,5" post,-2,1.5,3\n',
     ],
@@ -115,6 +116,7 @@ EXPORTS = {
         "field.pose.orientation.w\n40000000000,1,2,0,1\n42500000000,3,4,0.7071068,0.7071068"
     ),
     "echo of odometry": f"50,0,odom,b,1,2,0,0,0,0,1,9,9\n52,500000000,odom,b,3,4,0,{TURNED},9,9",
+    "echo saved again": f'"50","0","é ",1,2,0,0,0,0,1\n52,500000000,é,3,4,0,{TURNED}',
     "bare TUM": f"1e9 1 2 0 0 0 0 1\n1000000002.5 3 4 0 {TURNED.replace(',', ' ')}",
     "savetxt with commas in its header": "# t,x,y,yaw\n0 1 2 0\n2.5 3 4 1.5708",
     "savetxt with spaces in its header": "# t x y yaw speed\n0,1,2,0,1\n2.5,3,4,1.5708,1",

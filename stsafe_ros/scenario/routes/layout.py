@@ -15,9 +15,8 @@ from stsafe_ros.scenario.routes.header import (
 from stsafe_ros.scenario.routes.lines import SEPARATORS, Line, is_number
 
 ASK_FOR_HEADER = "add a header that names the columns, such as `x,y,time`, `time,x,y` or `x,y,yaw`"
-
-# What `ros2 topic echo --csv` writes first of a message with a header: the stamp, and the frames.
-_ECHO = re.compile(r"\d+([,;\t|]) *\d{1,9}\1 *(?:[A-Za-z/][\w/]*)?\1")
+_WHOLE = re.compile(r"\d+([.,]0*)?")
+_NO_UNIT = {"", "-", "–"}
 
 
 class Layout(NamedTuple):
@@ -74,7 +73,8 @@ def _with_units_row(layout: Layout, head: list[Line]) -> Layout:
     units = {
         role: cells.get(c.place, "").strip("[]()").lower() for role, c in layout.columns.items()
     }
-    if not ({units["x"], units["y"]} <= METRES and units.get("time", "s") in TIME_UNITS):
+    places, time = {units["x"], units["y"]} - _NO_UNIT, {units.get("time", "")} - _NO_UNIT
+    if not (places <= METRES and time <= TIME_UNITS.keys()) or any(map(is_number, cells.values())):
         return layout
     columns = {
         role: column._replace(unit=units[role])
@@ -87,8 +87,7 @@ def _with_units_row(layout: Layout, head: list[Line]) -> Layout:
 
 def _guess(head: list[Line]) -> Layout | None:
     for index, line in enumerate(head):
-        echo = _ECHO.match(line.text)
-        if separator := line.numeric_separator() or (echo and echo[1]):
+        if separator := line.numeric_separator() or _echo_separator(line):
             for above in head[:index]:
                 _refuse_as_title(above, separator)
             cells = line.cells(separator)
@@ -96,6 +95,15 @@ def _guess(head: list[Line]) -> Layout | None:
             roles, guess = _guess_numbers(cells, line) if numeric else _guess_echo(cells, line)
             columns = {role: Column(place) for place, role in enumerate(roles) if role}
             return Layout(separator, columns, len(cells), index, guess)
+    return None
+
+
+def _echo_separator(line: Line) -> str | None:
+    """`ros2 topic echo --csv` starts each row with seconds, nanoseconds and a frame's name."""
+    for separator in SEPARATORS.strip(" "):
+        cells = line.cells(separator)
+        if len(cells) > 5 and all(map(_WHOLE.fullmatch, cells[:2])) and not is_number(cells[2]):
+            return separator
     return None
 
 
