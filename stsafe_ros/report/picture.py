@@ -200,7 +200,7 @@ def draw_legend(entries: dict[str, str], width: int, top: int) -> tuple[str, int
     """The legend under the plan, and where it ends."""
     markup, x, y = line(f"M0 {top}H{width}", INK, 1, opacity=0.12), 12, top + LEGEND_ROW
     for label, colour in entries.items():
-        length = 36 + round(6.6 * len(label))
+        length = 42 + round(6.6 * len(label))
         if x + length > width:
             x, y = 12, y + LEGEND_ROW
         thin = label in MODE_COLOURS or label in ("path", *_DASHED)

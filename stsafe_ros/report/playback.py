@@ -14,8 +14,8 @@ from stsafe_ros.report.packing import in_steps, pack
 from stsafe_ros.report.rows import Rows, join, positions, take
 from stsafe_ros.report.snapshot import Snapshot
 
-CHARACTERS = 3_000_000  # of the page, for the frames of all robots together
-CELLS = 150_000  # likewise, of remembered cells
+CHARACTERS = 2_500_000  # of the page, for the frames of all robots together
+CELLS = 120_000  # likewise, of remembered cells
 SHORTEST_SPAN = 0.05  # s
 STEP = 0.01  # m to which places are rounded
 MOST_RETURNS, MOST_MOVERS = 720, 50  # in one frame

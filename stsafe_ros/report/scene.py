@@ -7,12 +7,12 @@ import numpy as np
 
 from stsafe_ros.geometry import Points
 from stsafe_ros.report.decimate import ReturnCounts
-from stsafe_ros.report.svg import View, line, path, rectangles, tag
+from stsafe_ros.report.svg import MAX_RUNS, View, line, path, rectangles, tag
 from stsafe_ros.scenario.schema import Fences, Robot, World
 from stsafe_ros.sim.region import holds_any
 
 SOLID, FENCE, ZONE, RETURNS, MOVER = "#334155", "#be185d", "#fde9c4", "#1e293b", "#94a3b8"
-UNKNOWN = "#d5dae2"  # a map's cells that it does not know
+UNKNOWN = "#dadfe6"  # a map's cells that it does not know, as they look on white
 BLOCK, DROP = "#a16207", "#7c3aed"  # a solid that a lidar may miss, and a hole in the floor
 BARRED = "#fbe7f0"  # the wrong side of a fence
 _BEYOND = "M-9999 -9999H9999V9999H-9999z"  # a square that covers any picture
@@ -32,13 +32,16 @@ class Scene:
         self._solids = [*walls, *world.polygons]
         self._blocks = [block.outline for block in world.blocks]
         self._keep_in = [] if fence.keep_in is None else [fence.keep_in]
+        most = MAX_RUNS // (2 if world.map and fence.mask else 1)
         self._map, self._mask = (
-            rectangles(grid) if grid else np.empty((0, 4), complex)
+            rectangles(grid, most) if grid else np.empty((0, 4), complex)
             for grid in (world.map, fence.mask)
         )
         self._unknown = np.empty((0, 4), complex)
         if world.map and world.map.unknown is not None:
-            self._unknown = rectangles(replace(world.map, occupied=world.map.unknown))
+            self._unknown = rectangles(
+                replace(world.map, occupied=world.map.unknown), MAX_RUNS // 3
+            )
 
     def extent(self) -> Points:
         """Points that span the scene. Stray scan returns do not count."""
@@ -88,7 +91,7 @@ class Scene:
                 path(_BEYOND + view.outlines(self._keep_in), fill=BARRED, fill_rule="evenodd")
             )
         parts += [path(view.outlines([each]), fill=BARRED) for each in self._fence.keep_out]
-        unknown = line(view.outlines(self._unknown), UNKNOWN, 0.5, fill=UNKNOWN, class_="unknown")
+        unknown = path(view.outlines(self._unknown), fill=MOVER, opacity=0.35, class_="unknown")
         return tag("g", "".join(parts), class_="zones") + unknown
 
     def draw_things(self, view: View) -> str:

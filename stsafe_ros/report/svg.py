@@ -9,7 +9,7 @@ import numpy as np
 from stsafe_ros.geometry import Grid, Located, Points
 from stsafe_ros.report.wording import printable
 
-MAX_RUNS = 30_000  # rectangles in the drawing of a map
+MAX_RUNS = 20_000  # rectangles in the drawing of a map
 
 
 def text(content: object) -> str:
@@ -63,12 +63,12 @@ class View(NamedTuple):
         return tag("circle", cx=at.real, cy=at.imag, r=radius * self.scale, **attributes)
 
 
-def rectangles(grid: Grid) -> Points:
+def rectangles(grid: Grid, most: int = MAX_RUNS) -> Points:
     """Four corners for each run of occupied cells in a row. A huge map is first made coarser."""
     occupied, size = grid.occupied, grid.resolution
     while True:
         edges = np.diff(np.pad(occupied, ((0, 0), (1, 1))), axis=1)
-        if np.count_nonzero(edges) <= 2 * MAX_RUNS:
+        if np.count_nonzero(edges) <= 2 * most:
             break
         even = np.pad(occupied, [(0, length % 2) for length in occupied.shape])
         occupied = even[::2, ::2] | even[1::2, ::2] | even[::2, 1::2] | even[1::2, 1::2]

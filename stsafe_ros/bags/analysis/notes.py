@@ -82,7 +82,7 @@ def _on_clocks(sensors: dict[str, Any]) -> Iterator[str]:
 
 def _on_outputs(timeline: Timeline) -> Iterator[str]:
     roles = timeline.found.topics.keys()
-    if timeline.found.complete and not timeline.holds_memory:
+    if timeline.found.complete and not timeline.drawing.bag_holds_memory:
         yield (
             "The bag does not hold what the robot remembered or tracked, so the playback shows "
             "what this stack's sensing makes of the scans."

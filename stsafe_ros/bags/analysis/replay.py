@@ -92,7 +92,7 @@ class Replay(Observer, ABC):
         self._origin = self._compared = self._differing = self._span_count = 0
         self._spans: list[dict[str, Any]] = []
         self._last_difference = -math.inf
-        self._show, timeline.show = timeline.show, lambda recorded: None
+        self._show, timeline.drawing.show = timeline.drawing.show, lambda as_recorded: None
         timeline.series += [*self._outputs.series, self._differs]
 
     @abstractmethod

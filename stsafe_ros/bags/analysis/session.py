@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from stsafe_ros.bags.analysis.drawing import SensorDrawing
 from stsafe_ros.bags.analysis.feed import UNDECODABLE, Event, Feed
 from stsafe_ros.bags.analysis.notes import recording_notes
-from stsafe_ros.bags.analysis.series import Series
 from stsafe_ros.bags.analysis.settings import choose_settings
 from stsafe_ros.bags.analysis.timeline import Timeline
 from stsafe_ros.bags.options import Options
@@ -20,7 +20,7 @@ from stsafe_ros.errors import InputError
 from stsafe_ros.geometry import Pose
 from stsafe_ros.progress import Progress
 from stsafe_ros.report.results import Results, Source, Summary
-from stsafe_ros.report.rows import DRIFT, Rows
+from stsafe_ros.report.rows import Rows
 from stsafe_ros.rosbag.reader import Bag
 from stsafe_ros.scenario.build import make_mission
 from stsafe_ros.signals import Mount, Status
@@ -105,7 +105,7 @@ class Session:
         results.details[name] = {
             "mount": timeline.mount._asdict(),
             "sensors": sensors,
-            "findings": timeline.placer.sensor.findings(),
+            "findings": timeline.drawing.placer.sensor.findings(),
             "triggers": timeline.extra.triggers,
             "gain_changes": timeline.gain_changes,
             **observer.details(),
@@ -122,16 +122,14 @@ class Session:
             if self._options.mount is not None:
                 x, y, yaw = self._options.mount
                 found.given_mount = Mount(x, y, yaw)
-            timeline = Timeline(
-                self.scenario, robot, recorded[robot.name].model, found, results, duration
-            )
+            matching = self._may_match(found)
+            self.notes += [MATCHED] * matching
+            drawing = SensorDrawing(robot, found, results, duration, matching)
+            timeline = Timeline(self.scenario, robot, recorded[robot.name].model, found, drawing)
             frame = found.tree.pose(found.odom_frame, "map")
             timeline.anchor.set_map_frame(frame or Pose())
             if frame is None and self.scenario.frame == "map":
                 self.notes.append(f"Until TF gives the map, {found.odom_frame} stands in for it.")
-            if self._may_match(found):
-                timeline.drift = Series(*DRIFT, blank=0.0)
-                self.notes.append(MATCHED)
             yield timeline
 
     def _may_match(self, robot: RobotTopics) -> bool:

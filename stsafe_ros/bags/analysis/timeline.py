@@ -2,34 +2,30 @@
 
 import math
 from collections import deque
-from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from stsafe_ros.bags import snapshots
 from stsafe_ros.bags.analysis.clearance import Clearance
+from stsafe_ros.bags.analysis.drawing import SensorDrawing
 from stsafe_ros.bags.analysis.extra_sensors import RecordedSensors
 from stsafe_ros.bags.analysis.feed import Event
 from stsafe_ros.bags.analysis.health import Health
 from stsafe_ros.bags.analysis.pose_history import SAME_CLOCK, STALE, PoseHistory
 from stsafe_ros.bags.analysis.ranging import Ranging
-from stsafe_ros.bags.analysis.scan_placement import ScanPlacer
 from stsafe_ros.bags.analysis.series import Series
 from stsafe_ros.bags.gain_changes import read_gain_changes
 from stsafe_ros.bags.survey import RobotTopics
 from stsafe_ros.errors import InputError
 from stsafe_ros.geometry import Floats, Points, Pose
 from stsafe_ros.report.modes import MAX_LISTED
-from stsafe_ros.report.results import Results
 from stsafe_ros.report.rows import Rows
-from stsafe_ros.report.snapshot import Snapshot
 from stsafe_ros.scenario.load import parse_fences
 from stsafe_ros.scenario.schema import Model, Robot, Scenario
 from stsafe_ros.sensing.frames import Anchor
-from stsafe_ros.signals import Odometry, Scan, State, Status
+from stsafe_ros.signals import Odometry, State, Status
 from stsafe_ros.sim.trace import Trace
 
 WILD_TURN_RATE = 30.0  # rad/s; some drivers report more when the heading wraps
@@ -56,7 +52,6 @@ class Heard(NamedTuple):
     stamp: float
     source: str  # a lidar's frame, or a further sensor's role
     obstacles: Points
-    placed: Snapshot | None = None
 
 
 class Timeline:
@@ -72,18 +67,13 @@ class Timeline:
         robot: Robot,
         model: Model,
         found: RobotTopics,
-        results: Results,
-        duration: float,
+        drawing: SensorDrawing,
     ) -> None:
-        self.robot, self.model, self.found = robot, model, found
+        self.robot, self.model, self.found, self.drawing = robot, model, found, drawing
         self.ranging = Ranging(robot, found)
         self.mount = self.ranging.mount(found.scan_frame)
         self.anchor = Anchor(scenario.frame, robot.start)
         self.frame: Pose | None = None  # the scenario's, in the odometry frame
-        self.placer = ScanPlacer(robot, duration)
-        self.drift: Series | None = None  # set it to have the picture corrected by scan matching
-        self._cloud = results.cloud
-        self.show: Callable[[Snapshot], None] = partial(results.show, robot.name)
         self.status: Status | None = None
         self.gain_changes: list[dict[str, Any]] = []
         self.poses, self.outputs = PoseHistory(), Outputs()
@@ -94,9 +84,6 @@ class Timeline:
         self._reference = Series("since", "x", "y", "theta", "v", "omega", life=0.5)
         self._recorded_frame: Pose | None = None
         self._heard: deque[Heard] = deque()
-        self._news: deque[Event] = deque()  # of what the robot remembered and planned
-        self.holds_memory = "scenario_frame" in found.topics or "remembered" in found.topics
-        self._known = Snapshot(0.0, None)
         self._done = -math.inf
         self.series = [self.poses, self.clearance, *self.outputs.series]
         self.series += filter(None, [self.extra.bumper])
@@ -106,10 +93,10 @@ class Timeline:
         if health := self.health.get(role):
             health.add(t, value.stamp, event.recorded / 1e9 - value.stamp, event.message.frame)
         if role == "odom":
-            self.placer.take_odometry(value, event.now)
+            self.drawing.placer.take_odometry(value, event.now)
             self._take_odometry(value, _when(t, event.now - value.stamp))
         elif role == "scan":
-            self._take_scan(value, self.ranging.source(event.message.frame), t, event.now)
+            self._take_scan(event)
         elif role in self.extra.sensors:
             obstacles = self.extra.obstacles(role, event.message, t, self.health[role])
             if obstacles is not None:
@@ -123,7 +110,7 @@ class Timeline:
         elif role in ("mode", "reason"):
             getattr(self.outputs, role).add(t, value[:200])
         elif role in snapshots.ROLES:
-            self._news.append(event)
+            self.drawing.take_knowledge(event)
         else:
             with suppress(InputError):  # the stack refused it too
                 self._take_setting(role, value, t)
@@ -152,21 +139,15 @@ class Timeline:
                 pose = _within(self.frame, Pose(x, y, theta))
                 self.poses.add_pose(t, stamp, pose, v, omega if plausible else math.nan)
 
-    def _take_scan(self, scan: Scan, source: str, t: float, now: float) -> None:
-        obstacles = self.ranging.obstacles(source, scan, self.health["scan"])
-        if obstacles is None:
-            return
-        placed = self.placer.place(scan, source, self.ranging.lidars[source].mount, t, now)
-        self._heard.append(
-            Heard(t, scan.stamp - self.robot.lidar.stamp_lag, source, obstacles, placed)
-        )
-        if placed is None or self.frame is None:
-            return
-        to_picture = self.frame.inverse()
-        if self.drift:
-            to_picture = to_picture.compose(self.placer.sensor.correction)
-            self.drift.add(t, *to_picture.compose(self.frame))
-        self._cloud.add(to_picture.to_parent(placed.scan))
+    def _take_scan(self, event: Event) -> None:
+        scan, lidar = event.message.value, self.ranging.source(event.message.frame)
+        obstacles = self.ranging.obstacles(lidar, scan, self.health["scan"])
+        if obstacles is not None:
+            stamp = scan.stamp - self.robot.lidar.stamp_lag
+            self._heard.append(Heard(event.t, stamp, lidar, obstacles))
+            self.drawing.take_scan(
+                event, lidar, self.ranging.lidars[lidar].mount, obstacles, self.frame
+            )
 
     def _take_reference(self, reference: Odometry, t: float) -> None:
         if self.frame and math.isfinite(sum(reference)):
@@ -176,8 +157,8 @@ class Timeline:
         """The times of the rows that are complete by `now`, which may be infinity at the end."""
         while self._heard and self._heard[0].arrival < now - SAME_CLOCK:
             self._measure(self._heard.popleft())
-        self._learn(self._heard[0].arrival if self._heard else now - SAME_CLOCK)
-        for series in filter(None, (*self.series, self._reference, self.drift)):
+        self.drawing.flush()
+        for series in filter(None, (*self.series, self._reference, self.drawing.drift)):
             series.forget(self._done - LATENESS)
         times = np.unique(np.concatenate([series.times for series in self.series]))
         times = times[(times > self._done) & (times <= now - LATENESS)]
@@ -185,39 +166,23 @@ class Timeline:
         return np.asarray(times, float)
 
     def _measure(self, heard: Heard) -> None:
-        arrival, stamp, source, obstacles, placed = heard
+        arrival, stamp, source, obstacles = heard
         t = self.poses.time_of(stamp, arrival)
         pose = self.poses.pose_at(t)
         after = max(self._done, *self.clearance.times[-1:], -1e-5) + 1e-5  # a row for every scan
         self.clearance.measure(max(t, after), source, obstacles, pose)
-        if source in self.extra.sensors:
+        if source not in self.extra.sensors:
+            self.ranging.watch(source, t, obstacles, self.poses.speed_at(t))
             if pose:
-                self.extra.remember(t, obstacles, pose)
-                self._cloud.add(self._to_picture(t).compose(pose).to_parent(obstacles))
-            return
-        if pose:
-            self.extra.pass_by(t, pose)
-        self.ranging.watch(source, t, obstacles, self.poses.speed_at(t))
-        self._learn(arrival + 0.1)
-        if placed and self.holds_memory:
-            self.show(self._known._replace(t=arrival, pose=placed.pose, scan=placed.scan))
-        elif placed or self.frame is None:
-            self.show(placed or Snapshot(arrival, None, obstacles))
-
-    def _to_picture(self, t: float) -> Pose:
-        """Where the trace's frame lay in the picture."""
-        drift = self.drift.held(np.array([t])) if self.drift else {}
-        return Pose(*(float(column[0]) for column in drift.values()))
-
-    def _learn(self, until: float) -> None:
-        while self._news and self._news[0].t <= until:
-            event = self._news.popleft()
-            self._known = snapshots.updated(self._known, event.role, event.message.value)
+                self.extra.pass_by(t, pose)
+        elif pose:
+            self.extra.remember(t, obstacles, pose)
+            self.drawing.add_returns(t, pose.to_parent(obstacles))
 
     def rows(self, times: Floats, outputs: Outputs) -> Rows:
         rows = {"t": times, **self.poses.columns(times), **self.clearance.held(times)}
         rows |= outputs.columns(times) | self._reference_columns(times)
-        for series in filter(None, (self.drift, self.extra.bumper)):
+        for series in filter(None, (self.drawing.drift, self.extra.bumper)):
             rows |= series.held(times)
         return {name: rows[name] for name in Trace._fields[1:]} | rows
 

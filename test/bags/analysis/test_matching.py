@@ -3,8 +3,15 @@ import pytest
 from support.bags import HALF_ROOM, column, drive, public_bag, read_trace, write_bag
 
 from stsafe_ros.bags.options import Options
+from stsafe_ros.bags.survey import Overrides, survey
 from stsafe_ros.commands.analyze import analyze
+from stsafe_ros.geometry import Pose
 from stsafe_ros.report.decimate import ReturnCounts
+from stsafe_ros.rosbag.frames import sample
+from stsafe_ros.rosbag.reader import Bag
+from stsafe_ros.sensing.lidar import LidarModel
+from stsafe_ros.sensing.scan import scan_points
+from stsafe_ros.signals import Mount
 
 
 @pytest.fixture
@@ -36,9 +43,25 @@ def test_walls_are_drawn_once_although_odometry_drifts(tmp_path, drawn):
         np.testing.assert_array_equal(plain, matched)
 
 
+def by_odometry_alone(path):
+    """Each scan as if it were instant, from the pose at its stamp."""
+    with Bag(path) as bag:
+        (robot,) = survey(bag, Overrides()).robots
+        scans, poses = (
+            [each.value for each in sample(bag, robot.topics[role], None)]
+            for role in ("scan", "odom")
+        )
+    stamps, x, y, theta = np.array(poses).T[:4]
+    course, lidar = (x, y, np.unwrap(theta)), LidarModel(range_max=100)
+    places = (Pose(*(np.interp(scan.stamp, stamps, each) for each in course)) for scan in scans)
+    points = (scan_points(scan, lidar, robot.mount or Mount()) for scan in scans)
+    return np.concatenate(list(map(Pose.to_parent, places, points)))
+
+
 @pytest.mark.parametrize("name", ["hokuyo_ros1.bag", "neato_avoider", "tb3_lds02"])
-def test_matching_sharpens_the_pictures_of_real_robots(drawn, name):
-    plain, matched = (drawn(public_bag(name), matching) for matching in (False, True))
-    plain = np.random.default_rng(0).choice(plain, len(matched), replace=False)
-    cells = [len(np.unique(np.round(points / 0.05))) for points in (plain, matched)]
-    assert cells[1] < 0.85 * cells[0]
+def test_the_pictures_of_real_robots_are_sharper_than_by_odometry_alone(drawn, name):
+    plain, matched = by_odometry_alone(public_bag(name)), drawn(public_bag(name), True)
+    rng, count = np.random.default_rng(0), min(len(plain), len(matched))
+    samples = (rng.choice(points, count, replace=False) for points in (plain, matched))
+    cells = [len(np.unique(np.round(points / 0.05))) for points in samples]
+    assert cells[1] < 0.85 * cells[0], cells
