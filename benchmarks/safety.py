@@ -35,14 +35,17 @@ def report(name, results):
     missed = [(case, miss) for case, figures in cases if (miss := misses(row, figures))]
     lost = [case for case, figures in cases if not figures.get("arrived", True)]
     holds = not missed and len(lost) <= row.may_miss * len(cases)
+    means = {figure: np.mean([each[figure] for each in results]) for figure in results[0]}
+    holds &= all(low <= means[key] <= high for key, (low, high) in (row.means or {}).items())
     print(f"{name}: {len(cases)} cases, {'holds' if holds else 'MISSED'}")
     for figure in results[0]:
         values = [figures[figure] for figures in results]
-        if figure in ("arrived", "touched"):
+        if figure in ("arrived", "touched", "blind_touched", "within_0.10"):
             print(f"  {figure:16} {sum(values):.0f}")
         else:
             least, median, greatest = np.quantile(values, [0, 0.5, 1])
-            print(f"  {figure:16} {least:.4g} to {greatest:.4g}, median {median:.4g}")
+            print(f"  {figure:16} {least:.4g} to {greatest:.4g}, median {median:.4g}", end="")
+            print(f", mean {means[figure]:.4g}")
     if missed:
         print(f"  {len(missed)} out of bounds:", *(f"{case} {miss}" for case, miss in missed[:8]))
     if lost:

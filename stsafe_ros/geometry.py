@@ -33,6 +33,15 @@ def along_arc(position: complex, theta: float, length: float, turn: float) -> co
     return position + cmath.rect(chord, theta + half)
 
 
+def resample(line: Points, spacing: float, most: float = math.inf) -> Points:
+    """Two or more evenly spaced points along a polyline, or along its first `most` metres."""
+    lengths = np.concatenate(([0.0], np.abs(line[1:] - line[:-1]).cumsum()))
+    length = min(lengths.item(-1), most)
+    count = max(1, round(length / spacing))
+    points: Points = np.interp(np.arange(count + 1) * (length / count), lengths, line)
+    return points
+
+
 class Pose(NamedTuple):
     """Where a child frame lies in its parent frame."""
 

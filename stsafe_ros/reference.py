@@ -27,6 +27,8 @@ def aim_point(reference: State, position: complex) -> complex:
     if reference.v < STILL:
         return reference.position
     direction = cmath.rect(1.0, reference.theta)
-    ahead = ((position - reference.position) / direction).real
+    local = (position - reference.position) / direction
+    ahead = local.real
     lead = reference.v * MERGE_TIME + (ahead if 0 < ahead < OVERTAKEN else 0.0)
+    lead += min(1.5 * abs(local.imag), 0.5)
     return reference.position + direction * max(lead, NEAR_ALONG)

@@ -177,6 +177,7 @@ class Reference(NamedTuple):
     side: int = 0  # patrol: +1 to go round counter-clockwise, −1 clockwise
     reverse: bool = False  # drive backwards: `theta` and `v` are then those of the robot's rear
     attempt: int = 0  # counts the goals given, so that one sent again is a new try
+    direct: bool = False  # only `goal` matters, and not the line that leads to it
 
 
 class Decision(NamedTuple):

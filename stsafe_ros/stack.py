@@ -75,7 +75,8 @@ class Stack:
         The robot ends facing `heading`. With `reverse` it drives backwards, if it safely can.
         """
         self.generator.on_plan(points, now, heading, reverse)
-        if self.status is not Status.RUNNING:  # the verdict on the last goal is not about this one
+        # A cancel must not wait, and the verdict on the last goal is not about this one.
+        if not len(points) or self.status is not Status.RUNNING:
             self._plan(now)
 
     def on_goal(self, point: complex, now: float, heading: float | None = None) -> None:

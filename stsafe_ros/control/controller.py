@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 
+from stsafe_ros.control.brake import Brake
 from stsafe_ros.control.drive import Drive
 from stsafe_ros.control.progress import ProgressChecker
 from stsafe_ros.gains import Gains
@@ -22,6 +23,7 @@ class Controller(ABC):
         self.gains = gains
         self.checks_progress = True  # off where the commands do not reach the robot, as in a replay
         self._progress = ProgressChecker(drive.half_track)
+        self._brake = Brake(drive)
         self._drive, self._period = drive, period
         self._last_step = math.inf
         self._running = False
@@ -38,6 +40,12 @@ class Controller(ABC):
             return self._stop(Reason.NO_MODE)
         if not -CLOCK_SLACK <= now - decision.stamp <= self.gains.timeout:
             return self._stop(Reason.STALE_MODE)
+        if decision.reason is Reason.NO_GOAL:  # inputs are fresh, so it can brake, not just coast
+            if self._running:
+                self._running = False
+                self._brake.apply(inputs.odometry.state(now), now)
+            if voltages := self._brake.voltages(now):
+                return Command(*voltages, 0.0, 0.0, Mode.TRACKING, Reason.NO_GOAL)
         if decision.mode is Mode.STOPPED:
             return self._stop(decision.reason)
         if not self._running or not 0 <= dt <= self.gains.timeout:

@@ -3,10 +3,12 @@
 import math
 
 from stsafe_ros.model import RobotModel
+from stsafe_ros.reference import STILL
 
 FULL_SPEED_WITHIN = 0.3  # rad off the wanted heading
 STOP_BEYOND = 1.3  # rad
 APPROACH_RATE = 4.0  # 1/s
+EASING = 0.15  # s
 SOFT_START = 1.0  # s after a stop, over which the acceleration limits come back
 
 
@@ -44,6 +46,13 @@ class Ramp:
         self.v = _grown(v, self.v, dt * self._model.max_acceleration)
         self.omega = _grown(omega, self.omega, dt * self._model.max_turn_acceleration)
         return self.v, self.omega
+
+    def ease(self, v: float, omega: float, dt: float) -> tuple[float, float]:
+        """Round off a step in the wanted speeds, which would be a spike in the voltages."""
+        share = dt / (EASING + dt)
+        if not v and abs(self.v) < STILL:  # come to a true stop
+            self.v = 0.0
+        return self.v + share * (v - self.v), self.omega + share * (omega - self.omega)
 
     def step_on_arc(self, v: float, omega: float, now: float, dt: float) -> tuple[float, float]:
         """Likewise, with both speeds held back by the same share."""

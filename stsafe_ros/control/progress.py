@@ -19,6 +19,7 @@ class ProgressChecker:
         self.stalled = False
         self._half_track = half_track
         self._attempt = 0
+        self._pushed = 0.0, 0.0  # what the driver asked for, up to a stall
         self._anchor: State | None = None
         self._seconds = self._length = self._turn = 0.0
 
@@ -37,11 +38,20 @@ class ProgressChecker:
             self._turn += omega * dt
 
     def heed_operator(self, estop: bool, reference: Reference | None) -> None:
-        """A stall lasts until someone acts: by `estop`, a new goal, or letting go of the stick."""
+        """A stall lasts until someone acts: by `estop`, a new goal, or easing the stick back."""
         acted = estop
         if reference is not None:
-            idle = reference.status is not Status.RUNNING or not (reference.v or reference.omega)
-            acted |= reference.attempt != self._attempt or (reference.task is Task.TELEOP and idle)
+            acted |= reference.attempt != self._attempt or self._driver_relents(reference)
             self._attempt = reference.attempt
         if acted:
             self.stalled, self._anchor = False, None
+
+    def _driver_relents(self, reference: Reference) -> bool:
+        """Whether a driver has let go, or no longer pushes the way that stalled."""
+        if reference.task is not Task.TELEOP:
+            return False
+        if not self.stalled:
+            self._pushed = reference.v, reference.omega
+        v, omega = self._pushed
+        push = v * reference.v if v else omega * reference.omega
+        return reference.status is not Status.RUNNING or push <= 0

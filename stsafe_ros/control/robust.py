@@ -7,7 +7,7 @@ from stsafe_ros.control.drive import Drive, Predictor
 from stsafe_ros.control.governor import Ramp, approach_limit, on_same_arc
 from stsafe_ros.control.guard import Guard
 from stsafe_ros.control.safety import SafetyLaw, locate
-from stsafe_ros.control.tracking import Tracker
+from stsafe_ros.control.tracking import BRAKING, Tracker
 from stsafe_ros.control.wheels import WheelLoop
 from stsafe_ros.gains import Gains
 from stsafe_ros.geometry import clamp
@@ -26,7 +26,11 @@ class RobustController(Controller):
         lag = period + drive.delay + (0.0 if drive.takes_voltages else 1 / drive.a)
         self._steepest = PHASE_BUDGET / lag
         self._sees_behind = sees_behind
-        self._tracker = Tracker(drive.half_track, drive.model.max_turn_acceleration)
+        self._tracker = Tracker(
+            drive.half_track,
+            drive.model.max_turn_acceleration,
+            min(BRAKING, drive.model.max_acceleration / 2.5),
+        )
         self._safety = SafetyLaw(
             1 / self._steepest, drive.model.max_turn_acceleration, calm=lag < QUICK
         )
@@ -59,6 +63,8 @@ class RobustController(Controller):
                 v, omega = ramp.step_on_arc(v, omega, now, dt)
         else:
             v, omega = drive.within_limits(*self._wanted(state, reference, decision, then, dt))
+            if len(decision.path) or (not decision.side and self._tracker.is_far):
+                v, omega = ramp.ease(v, omega, dt)
             v, omega = ramp.step(v, omega, now, dt)
             if v < 0 and not drive.model.reverses and reference.task is not Task.TELEOP:
                 v = 0.0
@@ -97,6 +103,8 @@ class RobustController(Controller):
         if decision.side:
             if decision.side != self._side:
                 self._safety.reset()
+            if len(decision.path):
+                return self._safety.along_way(state, decision, then, self.gains, dt)
             return self._safety.step(state, decision, then, self.gains, dt)
         speeds, slope = self._tracker.speeds, min(self.gains.c_q, self._steepest)
         if decision.target is None:

@@ -76,6 +76,22 @@ class SafetyLaw:
         speed = min(cruise * aligned_share(error), approach_limit(zeta, heading - normal, closing))
         return speed if decision.speed >= 0 else -speed, self._calmed(side * turn, dt)
 
+    def along_way(
+        self, state: State, decision: Decision, now: float, gains: Gains, dt: float
+    ) -> tuple[float, float]:
+        """The same law on a way, which is smooth and free, so that ζ₁ can be closed gently."""
+        zeta, normal = locate(state.position, decision, now)
+        scale = max(abs(decision.speed), SLOWEST)
+        on_surface = normal + math.pi / 2 + math.atan(gains.c_zeta / 2 * zeta / scale)
+        error = wrap(state.theta - on_surface)
+        twisting, h = self._twisting, max(2 * gains.smoothing, self._least_horizon)
+        k2 = gains.k_zeta2 / 10  # a slower loop takes a slower integrator, or it would weave
+        u = twisting.control(-scale * error, gains.k_zeta1, k2, h)
+        u = clamp(u, scale * math.sqrt(self._turn_braking * abs(error)) + abs(twisting.z))
+        twisting.integrate(u, k2, h, dt)
+        speed = decision.speed * aligned_share(max(0.0, abs(error) - 0.2))
+        return speed, decision.curvature * speed - u / scale
+
     def _calmed(self, omega: float, dt: float) -> float:
         if self._calm and self._omega is not None:
             omega += clamp((self._omega - omega) * CALM_LAG / (CALM_LAG + dt), CALM_BAND)

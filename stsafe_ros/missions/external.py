@@ -93,7 +93,9 @@ class External(Mission):
         step = cmath.rect(KEPT, old.theta)
         line = Polyline(np.append([old.position - step, old.position + step], rest))
         route = self._untimed(rest)
-        route.point = ReferencePoint(line, min(self._speed, self._model.top_speed), self._model)
+        route.point = ReferencePoint(
+            line, min(self._speed, self._model.top_speed), self._model, self._tolerance
+        )
         route.point.jump(KEPT)
         route.point.rate = old.rate
         return route

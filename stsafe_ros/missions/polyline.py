@@ -61,6 +61,10 @@ class Polyline:
     def _within(self, lengths: Floats) -> Points:
         return np.asarray(np.interp(lengths, self._lengths, self.points), complex)
 
+    def is_first(self, goal: Goal) -> bool:
+        """Whether a single straight leg leads to that goal from the start."""
+        return len(self._lengths) < 2 or goal.length <= self._lengths.item(1)
+
     def goal_after(self, length: float) -> Goal:
         """The first goal beyond that length, or else the end."""
         laps = max(0, math.floor((length + 1e-6 - self.lap_end) / self.lap) + 1) if self.lap else 0

@@ -14,13 +14,17 @@ AT_REST = (0.0, 0.0, 0.0, 0.0)
 class ReferencePoint:
     """It never goes back, and never faster than the bends and the end of the route allow."""
 
-    def __init__(self, line: Polyline, speed: float, model: RobotModel) -> None:
+    def __init__(
+        self, line: Polyline, speed: float, model: RobotModel, tolerance: float = 0.0
+    ) -> None:
+        """It rounds the line's corners by up to `tolerance`."""
+        self._tolerance = tolerance
         self.line = line
         self.rate = 0.0
         self._speed, self._model = speed, model
         self._most_change = route_acceleration(model)
         self._change = 0.0
-        self._profile = SpeedProfile(line, 0.0, speed, model)
+        self._profile = SpeedProfile(line, 0.0, speed, model, tolerance)
         self._move_to(0.0)
 
     @property
@@ -41,7 +45,9 @@ class ReferencePoint:
     def jump(self, length: float) -> None:
         if length > self._profile.lengths[-1] and not self._profile.is_last:
             start = min(length, self.line.length) - 1.0
-            self._profile = SpeedProfile(self.line, start, self._speed, self._model)
+            self._profile = SpeedProfile(
+                self.line, start, self._speed, self._model, self._tolerance
+            )
         self._move_to(self._profile.travel_at(length))
 
     def halt(self) -> None:
@@ -79,5 +85,7 @@ class ReferencePoint:
         self._travel = min(travel, profile.travels[-1])
         self.length, self.position, self.theta, self.ahead = profile.pose(self._travel)
         if not profile.is_last and self.length > profile.lengths[0] + 0.7 * SPAN:
-            self._profile = SpeedProfile(self.line, self.length - 0.5, self._speed, self._model)
+            self._profile = SpeedProfile(
+                self.line, self.length - 0.5, self._speed, self._model, self._tolerance
+            )
             self.jump(self.length)

@@ -9,9 +9,9 @@ from stsafe_ros.missions.base import Demands, Hope, Mission, Situation
 from stsafe_ros.missions.polyline import Polyline
 from stsafe_ros.missions.reference_point import ReferencePoint
 from stsafe_ros.model import RobotModel
-from stsafe_ros.signals import Mode, Status
+from stsafe_ros.signals import Mode, Reason, Status
 
-PATIENCE = 10.0  # s to wait for a blocked end to come free
+PATIENCE = 10.0  # s to wait for a blocked end, under a supervisor that finds no ways
 JOSTLING = 1.0  # m from the end, within which going round it tries that patience too, slowly
 STANDING = 0.04  # m/s
 FACING = 0.03  # rad off the final heading, and rad/s
@@ -37,6 +37,7 @@ class Route(Mission):
         self._asked_speed = speed
         self._speed = min(speed, model.top_speed)
         self._tolerance = tolerance
+        self._rounding = 0.0  # m by which corners may be cut, beyond the few cm that always are
         self._model = model
         self._status = Status.RUNNING
         self._waited = 0.0
@@ -51,14 +52,16 @@ class Route(Mission):
         return Demands(self._asked_speed, 0.0, self._asked_speed)
 
     def take_over(self, old: "Route") -> None:
-        """Carry on from a route to the same end: a replan does not undo a wait or a verdict."""
-        self._status, self._waited = old._status, old._waited
+        """Carry on from a route to the same end: a replan undoes neither a wait nor an arrival."""
+        self._waited = old._waited
+        if old._status is Status.ARRIVED:
+            self._status = old._status
 
     def _advance(self, situation: Situation) -> ReferencePoint:
         if self.point is None:
             points = np.append(situation.robot.position, self._points)
             line = Polyline(points, None if self.finite else 1)
-            self.point = ReferencePoint(line, self._speed, self._model)
+            self.point = ReferencePoint(line, self._speed, self._model, self._rounding)
         if not situation.elapsed:
             self.point.halt()
         self.point.advance(situation.elapsed)
@@ -84,13 +87,16 @@ class Route(Mission):
                 self._turning_at = self._turning_at or robot.position
                 if max(abs(wrap(self._final_heading - robot.theta)), abs(robot.omega) / 4) < FACING:
                     self._status = Status.ARRIVED
+        elif point.finished and decision is not None and len(decision.path):
+            if decision.reason is Reason.UNREACHABLE:  # the way-finding has waited, and looked
+                self._status = Status.FAILED
         elif point.finished and decision is not None:
             barred = decision.mode is not Mode.TRACKING and decision.target is None
             if standing and barred and not decision.velocity:
                 self._waited += situation.elapsed
             elif barred and error < JOSTLING:
                 self._waited += situation.elapsed * min(0.2, self._speed)
-            if decision.enclosed or self._waited > PATIENCE:
+            if self._waited > PATIENCE:
                 self._status = Status.FAILED
 
     def _pose(self, point: ReferencePoint, situation: Situation) -> tuple[complex, float]:

@@ -13,7 +13,7 @@ from stsafe_ros.model import RobotModel
 STEP = 0.02  # m between samples
 SPAN = 12.0  # m of route in one stretch
 CRAWL = 0.03  # m/s; rounding must not bring a turn on the spot to a halt
-KERNEL = np.bartlett(15)[1:-1] / 7  # rounds a corner by 3 cm, and a reversal by under 5 cm
+ROUNDING = 0.05, 0.5  # m: the least and the most by which a reversal is cut; a corner, by less
 AHEAD_STRIDE = round(AHEAD[0] / STEP)
 
 
@@ -32,13 +32,17 @@ class SpeedProfile:
     `lengths` are along the polyline, `travels` are that progress, and a rate is its speed.
     """
 
-    def __init__(self, line: Polyline, start: float, speed: float, model: RobotModel) -> None:
+    def __init__(
+        self, line: Polyline, start: float, speed: float, model: RobotModel, tolerance: float
+    ) -> None:
+        half = int(2.8 * min(max(tolerance, ROUNDING[0]), ROUNDING[1]) / STEP + 1e-9)
+        kernel = np.bartlett(2 * half + 1)[1:-1] / half
         end = min(start + SPAN, line.length)
         count = max(2, math.ceil((end - start) / STEP))
-        step, margin = max(end - start, 1e-9) / count, len(KERNEL) // 2
+        step, margin = max(end - start, 1e-9) / count, len(kernel) // 2
         lengths = start + step * np.arange(-margin, count + margin + 1)
         self.is_last = end == line.length
-        self.points: Points = np.convolve(line.at(lengths), KERNEL, "valid")
+        self.points: Points = np.convolve(line.at(lengths), kernel, "valid")
 
         chords = np.diff(self.points)
         directions = np.unwrap(np.angle(chords))

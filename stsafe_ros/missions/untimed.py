@@ -8,7 +8,7 @@ from stsafe_ros.geometry import Points
 from stsafe_ros.missions.base import Situation
 from stsafe_ros.missions.polyline import Goal
 from stsafe_ros.missions.reference_point import AT_REST, ReferencePoint
-from stsafe_ros.missions.route import Route
+from stsafe_ros.missions.route import ROOMY, Route
 from stsafe_ros.model import RobotModel
 from stsafe_ros.signals import ROUTE_SPACING, Decision, Reason, Reference, Task
 
@@ -18,6 +18,7 @@ CREEP = 0.08  # of its speed while the robot turns: the published law only turns
 LEAD = 0.7  # m that the reference keeps ahead of a robot on a detour,
 LEAD_PER_OFFSET = 1.5  # and this much more for each metre that the robot is off the route
 SEARCH = 0.1 * np.arange(12)  # m ahead at which a free place is looked for
+FAR_ROUND = 1.0  # m by which the way to rejoin a route may be longer than the straight line
 PASSING = {True: 0.08, False: 0.6}  # m within which a detour has passed a goal, by `exact`
 
 
@@ -42,6 +43,7 @@ class UntimedRoute(Route):
         heading: float | None = None,
     ) -> None:
         super().__init__(points, speed, loop, tolerance, model, heading)
+        self._rounding = tolerance
         self._passed = 0.0  # length of route that the robot has behind it
         self._goal: Goal | None = None
         self._looked = -math.inf  # stamp of the surroundings last searched for a free place
@@ -54,6 +56,8 @@ class UntimedRoute(Route):
             if situation.surroundings.stamp != self._looked or goal is not self._goal:
                 self._looked = situation.surroundings.stamp
                 self._wait_ahead(point, goal, situation)
+            if len(decision.path) and self._leaves_the_line(point, goal, robot.position, decision):
+                point.jump(goal.length)
             point.halt()
             motion = AT_REST
         else:
@@ -70,8 +74,11 @@ class UntimedRoute(Route):
         if point.line.length - point.length <= self._tolerance:
             self._judge_the_end(point, situation)
 
+        direct = self._is_unrouted(point, goal) or (goal.exact and point.has_reached(goal.length))
         ahead = point.ahead
-        if goal.exact:  # what lies beyond a waypoint must not turn the robot away from it
+        if (
+            goal.exact and self._tolerance <= ROOMY
+        ):  # what lies beyond a waypoint must not turn the robot away from it
             ahead = ahead[: max(0, int((goal.length - point.length) / ROUTE_SPACING))]
         pose = self._pose(point, situation)
         return Reference(
@@ -83,6 +90,7 @@ class UntimedRoute(Route):
             self._speed,
             ahead,
             goal.place,
+            direct=direct,
         )
 
     def _after_detour_goals(
@@ -90,7 +98,7 @@ class UntimedRoute(Route):
     ) -> Goal:
         """The next goal, if the detour has come as near to this one as it can."""
         hopeless = decision.enclosed or decision.reason is Reason.GOAL_BLOCKED
-        near = abs(goal.place - position) < PASSING[goal.exact]
+        near = abs(goal.place - position) < max(PASSING[goal.exact], self._tolerance)
         if goal.length < point.line.length and (
             near or (hopeless and point.has_reached(goal.length))
         ):
@@ -99,6 +107,20 @@ class UntimedRoute(Route):
         if decision.enclosed:
             self._passed = goal.length
         return goal
+
+    def _is_unrouted(self, point: ReferencePoint, goal: Goal) -> bool:
+        """Nobody drew the line from the robot's start to the first goal."""
+        return goal.exact and point.line.is_first(goal)
+
+    def _leaves_the_line(
+        self, point: ReferencePoint, goal: Goal, position: complex, decision: Decision
+    ) -> bool:
+        """Whether a detour should head for the goal itself, and not rejoin the route before it."""
+        if self._is_unrouted(point, goal):
+            return True
+        way = float(np.abs(np.diff(decision.path)).sum())
+        far_round = way > FAR_ROUND + abs(point.position - position)
+        return far_round or decision.reason in (Reason.WAITING_FOR_WAY, Reason.GOAL_BLOCKED)
 
     def _wait_ahead(self, point: ReferencePoint, goal: Goal, situation: Situation) -> None:
         lengths = np.minimum(self._passed + SEARCH, goal.length)

@@ -71,7 +71,7 @@ def make_supervisor(scenario: Scenario, robot: Robot) -> Supervisor:
         steers = (
             not isinstance(robot.mission, schema.Teleop) or robot.mission.when_blocked == "slide"
         )
-        return RobustSupervisor(robot.gains, robot.model, steers)
+        return RobustSupervisor(robot.gains, robot.model, robot.safe_distance, steers)
     if isinstance(robot.mission, schema.Teleop):
         raise InputError("the paper has no teleop filter: use `profile: robust` for this mission")
     return PaperSupervisor(robot.gains)

@@ -19,8 +19,6 @@ LOOK_PER_GAP = 1.3  # and this much more for each metre that the robot is from t
 LEAST_LOOK = 0.02  # m, to which it shrinks in a pocket
 BLEND = 0.02  # m; points this much farther than the closest are averaged with it
 BEHIND = 0.8  # rad behind the seed in which the closest point may still lie
-SIDESTEP = 0.75  # sine of the most that a heading gives way: a fast mover cannot be outrun
-MOVER_LOOK = 2.0  # s of a mover's travel added to the look-ahead
 
 
 class Boundary(NamedTuple):
@@ -45,9 +43,7 @@ class Shadows(NamedTuple):
     runs: Floats  # to where the edge of the shadow meets the zone
 
 
-def follow(
-    view: View, seed: int, side: int, speed: float, share: float = PASSING_SHARE
-) -> Boundary:
+def follow(view: View, seed: int, side: int) -> Boundary:
     """Sweep from the point `seed`, away from the boundary, to the first free heading.
 
     Points whose shadows join up with the seed's are one boundary. Another that leaves a way between
@@ -55,7 +51,7 @@ def follow(
     """
     look = SHORTEST_LOOK + LOOK_PER_GAP * max(0.0, view.gaps.item(seed))
     while True:
-        shadows = cast_shadows(view, seed, side, speed, share, look)
+        shadows = cast_shadows(view, seed, side, look)
         edge, width = first_free_sector(shadows, seed)
         if width > 0 or look < LEAST_LOOK:
             break
@@ -64,10 +60,12 @@ def follow(
     # Where there is room, pass the point at the sector's edge at its whole safe distance.
     swept = shadows.ends <= edge
     binding = np.where(swept, shadows.ends, -math.inf).argmax()
-    spare = min(view.gaps.item(shadows.indices[binding]), (0.975 - share) * view.safe.item(seed))
+    spare = min(
+        view.gaps.item(shadows.indices[binding]), (0.975 - PASSING_SHARE) * view.safe.item(seed)
+    )
     margin = max(0.0, min(spare / shadows.runs.item(binding), width / 2))
 
-    beside = swept if view.moving else (shadows.angles < edge) & (shadows.angles >= edge - math.pi)
+    beside = (shadows.angles < edge) & (shadows.angles >= edge - math.pi)
     index, angle, distance, curvature = blend_closest(view, shadows, beside)
     origin = cmath.phase(view.offsets[seed])
     normal = -cmath.rect(1.0, origin - side * angle)
@@ -82,16 +80,15 @@ def follow(
     )
 
 
-def cast_shadows(
-    view: View, seed: int, side: int, speed: float, share: float, look: float
-) -> Shadows:
-    looks = look + MOVER_LOOK * np.abs(view.velocities) if view.moving else look
-    chosen = view.gaps < looks
+def cast_shadows(view: View, seed: int, side: int, look: float) -> Shadows:
+    chosen = view.gaps < look
     chosen[seed] = True
     near = chosen.nonzero()[0]
     distances, offsets = view.distances[near], view.offsets[near]
-    tangents_squared = np.maximum(distances**2 - (view.share(share) * view.safe[near]) ** 2, 1e-12)
-    runs = np.minimum(np.sqrt(tangents_squared), look if isinstance(looks, float) else looks[near])
+    tangents_squared = np.maximum(
+        distances**2 - (view.share(PASSING_SHARE) * view.safe[near]) ** 2, 1e-12
+    )
+    runs = np.minimum(np.sqrt(tangents_squared), look)
     cosines = (tangents_squared / runs + runs) / (2 * distances + 1e-12)
     halves = np.arccos(np.minimum(cosines, 1.0))
 
@@ -99,11 +96,6 @@ def cast_shadows(
     angles = (side * origin + BEHIND - side * np.arctan2(offsets.imag, offsets.real)) % math.tau
     angles -= BEHIND
     starts, ends = angles - halves, angles + halves
-    if view.moving:  # a shadow grows where the mover is going, but never shrinks: it may stop
-        for edges, outward in ((starts, -1), (ends, 1)):
-            across = (view.velocities[near] * np.exp(-1j * (origin - side * edges))).imag
-            sines = -outward * side * across / max(speed, 0.05)
-            edges += outward * np.arcsin(sines.clip(0, SIDESTEP))
     return Shadows(near, angles, starts, ends, runs)
 
 
@@ -137,12 +129,3 @@ def blend_closest(
     distance = view.distances.item(index) + BLEND - float(weights @ weights) / total
     flatness = min(1.5, 2.5 * distance * spread / BLEND)
     return index, angle, distance, (1 - flatness) / max(distance, 0.05)
-
-
-def find_again(view: View, closest: complex) -> int:
-    """The point that stands for an earlier closest point now, or −1 if that boundary is gone."""
-    if view.nearest < 0:
-        return -1
-    distances = np.abs(view.offsets - (closest - view.position))
-    index = int(distances.argmin())
-    return index if distances.item(index) < view.safe.item(index) else -1

@@ -1,171 +1,182 @@
-"""Getting to a reference past whatever is in the way, with no map."""
+"""Getting to the reference past whatever is in the way: one rule, the shortest way.
+
+While the straight line to the reference and the route beyond it are free, the robot tracks (A0).
+Otherwise it follows the shortest way round what it knows (A1), until the reference is clear (A2)
+and that line is free again.
+"""
 
 import cmath
+import math
 
-from stsafe_ros.geometry import wrap
-from stsafe_ros.reference import NEAR_ALONG
-from stsafe_ros.signals import Decision, Mode, Reason
-from stsafe_ros.supervision import pace
-from stsafe_ros.supervision.boundary import PASSING_SHARE, Boundary, find_again, follow
-from stsafe_ros.supervision.side_keeper import SideKeeper
-from stsafe_ros.supervision.sides import are_joined
-from stsafe_ros.supervision.supervisor import REASONS, next_mode
-from stsafe_ros.supervision.trail import Lap, Trail
+import numpy as np
+
+from stsafe_ros.gains import Gains
+from stsafe_ros.geometry import Points, along_arc, resample, wrap
+from stsafe_ros.missions.speed_profile import route_acceleration, route_turn_rate
+from stsafe_ros.model import RobotModel
+from stsafe_ros.reference import STILL, aim_point
+from stsafe_ros.signals import ROUTE_SPACING, Decision, Mode, Reason, Reference, State, Task
+from stsafe_ros.supervision.giving_way import GivingWay
+from stsafe_ros.supervision.obstacles import Obstacles
+from stsafe_ros.supervision.pathfinder import Pathfinder
+from stsafe_ros.supervision.search import Ending
+from stsafe_ros.supervision.supervisor import REASONS, along, next_mode
 from stsafe_ros.supervision.way import Way
 
-PROGRESS = 0.1  # m nearer than ever before that a free line must lead
-SAME_GOAL = 0.3  # m
-SHARPEST_HAND_OVER = 1.7  # rad off the line to the reference
-MOST_LAPS = 4  # that show nothing, before giving up all the same
-SQUEEZE_SHARE = 0.9  # of the safe distance, to get out of a pocket by the gap that let it in
+ENTER, LEAVE = 0.97, 0.995  # a course with less than one share is blocked, until it has the other
+ALIGNED = 0.25  # rad off the line to the reference, within which tracking takes over
+LEVELLING = 1.0  # 1/s at which the robot draws level with a timed reference
+THERE = 0.015  # m from the end of a way
+SHORT_WAIT = 10.0  # s of patience where there is no gap to wait at, and nothing has moved
 
 
 class Detour:
-    """Follows the boundary in the way until a free line leads nearer than any place so far.
-
-    Each time that it leaves a boundary it gains at least PROGRESS, so it cannot cycle; and a whole
-    lap without leaving shows that there is no way.
-    """
-
-    def __init__(self) -> None:
+    def __init__(self, model: RobotModel, giving_way: GivingWay) -> None:
+        self._model, self._giving_way = model, giving_way
         self._mode = Mode.TRACKING
-        self._boundary: Boundary | None = None
-        self._goal: complex | None = None
-        self._keeper = SideKeeper()
-        self._trail = Trail()
-        self._share, self._laps = PASSING_SHARE, 0
+        self._finder = Pathfinder()
+        self._waiting: tuple[float, complex] | None = None  # since when, and where
+        self._has_seen_movers = False
 
-    def decide(self, way: Way) -> Decision:
-        new_goal, seed = self._take_goal(way.reference.goal), -1
-        if self._mode is not Mode.TRACKING and self._boundary is not None:
-            seed = find_again(way.view, self._boundary.closest)
-            if seed >= 0 and new_goal:
-                self._take_up(way, seed)
-            if seed >= 0:
-                seed = self._go_on(way, seed, self._boundary)
-        if seed < 0:
-            seed = self._meet(way)
-        if self._mode is not Mode.TRACKING:
-            return self._follow(way, seed)
-        if way.error < NEAR_ALONG:
-            self._start_afresh()
-        elif way.view.gap < pace.ON_BOUNDARY:  # swinging round to rejoin must not cut the zone
-            view, index = way.view, way.view.nearest
-            offset = view.offsets.item(index)
-            normal, safe = -cmath.rect(1.0, cmath.phase(offset)), view.safe.item(index)
-            near = view.position + offset, normal, 0j, 0.0, safe
-            return Decision(way.now, Mode.TRACKING, Reason.CLEAR, 0, *near)
-        return Decision(way.now, Mode.TRACKING, Reason.CLEAR)
-
-    def _take_goal(self, goal: complex | None) -> bool:
-        """Say whether it is another goal than before."""
-        old = self._goal
-        if goal is old or (goal is not None and old is not None and abs(goal - old) < SAME_GOAL):
-            return False
-        self._goal = goal
-        self._start_afresh()
-        return True
-
-    def _start_afresh(self) -> None:
-        self._trail.clear()
-        self._keeper.forget()
-        self._share, self._laps = PASSING_SHARE, 0
-
-    def _take_up(self, way: Way, seed: int) -> None:
-        self._keeper.choose(way, seed)
-        self._trail.mark(way.view.position)
-
-    def _meet(self, way: Way) -> int:
-        """The state machine's step from A0. Returns the point that blocks the way, or −1."""
-        seed = way.obstacle(leaving=False)
-        if seed < 0:
-            seed = way.mover(leaving=False)
-        if seed >= 0:
-            self._take_up(way, seed)
-        self._mode = next_mode(Mode.TRACKING, seed >= 0, False, False)
-        return seed
-
-    def _go_on(self, way: Way, seed: int, boundary: Boundary) -> int:
-        """The state machine's step from A1 or A2. Returns the point to follow."""
-        may_leave = False
-        if not way.reference.forbidden and way.mover(leaving=True) < 0:
-            run, blocker = way.free_line(boundary.safe_distance)
-            if run >= way.length:
-                may_leave = way.obstacle(leaving=True) < 0
-            elif run > 2 * PROGRESS and (boundary.velocity or self._leads_nearer(way, run)):
-                may_leave = run > way.look + PROGRESS or blocker < 0
-                if not may_leave:
-                    seed = self._hand_over(way, seed, blocker, run)
-                elif self._mode is Mode.REJOINING:
-                    self._trail.mark(way.view.position + cmath.rect(run, way.bearing))
-        nearly_round = (cmath.rect(1.0, way.bearing) / boundary.normal).real > -0.5
-        clear = may_leave or (nearly_round and way.reference_gap() >= 0)
-        self._mode = next_mode(self._mode, False, clear, may_leave)
-        return seed
-
-    def _hand_over(self, way: Way, seed: int, blocker: int, run: float) -> int:
-        """Go from one obstacle straight to the next, unless the first is still in the way round."""
-        if not are_joined(way.view, seed, blocker):
-            side = self._keeper.side
-            self._keeper.choose(way, blocker)
-            onward = follow(way.view, blocker, self._keeper.side, way.reference.cruise)
-            if abs(wrap(onward.free_heading - way.bearing)) > SHARPEST_HAND_OVER:
-                self._keeper.side = side
-                return seed
-            seed = blocker
-        self._trail.mark(way.view.position + cmath.rect(run, way.bearing))
-        return seed
-
-    def _leads_nearer(self, way: Way, run: float) -> bool:
-        return way.length - run < self._trail.nearest_to(way.aim) - PROGRESS
-
-    def _follow(self, way: Way, seed: int) -> Decision:
-        keeper, side, cruise = self._keeper, self._keeper.side, way.reference.cruise
-        boundary = follow(way.view, seed, side, cruise, self._share)
-        speed, reason, enclosed = self._pace(way, boundary), REASONS[self._mode], False
-        if speed is None:
-            speed = cruise
-            keeper.turn_back_if_misled(way, seed, self._trail.nearest_to(way.aim))
-            enclosed = keeper.side == side and self._is_enclosed(way, boundary)
+    def decide(
+        self, now: float, state: State, obstacles: Obstacles, reference: Reference, gains: Gains
+    ) -> Decision:
+        position, finder, movers = state.position, self._finder, obstacles.seen.movers
+        route = _route(position, reference)
+        target = self._target(now, position, obstacles, reference, route, gains.look_ahead)
+        is_clear, may_leave = target is None, True
+        if is_clear and finder.way is not None:  # stay on the way until it leads straight there
+            bearing = cmath.phase(route.item(0) - position)
+            may_leave = abs(wrap(bearing - state.theta)) < ALIGNED or finder.way.length < 0.3
+            may_leave |= abs(state.v) < STILL or obstacles.near_share(position) > 1.15
+        self._mode = next_mode(self._mode, not is_clear, is_clear, may_leave)
+        if self._mode is Mode.TRACKING:
+            finder.drop()
         else:
-            self._trail.restart_lap()
-            if speed < 0:
-                speed, reason = 0.0, Reason.GOAL_BLOCKED
-        if keeper.side != side:
-            self._trail.restart_lap()
-            boundary = follow(way.view, seed, keeper.side, cruise, self._share)
-        self._boundary = boundary
-        return Decision(way.now, self._mode, reason, keeper.side, *boundary, speed, None, enclosed)
+            finder.update(now, state, obstacles, target, reference.forbidden)
+        if finder.way is None and self._mode is Mode.TRACKING and not len(movers):
+            return Decision(now, Mode.TRACKING, Reason.CLEAR)
 
-    def _pace(self, way: Way, boundary: Boundary) -> float | None:
-        """The speed, if a mover or a reference in a zone sets it; −1 at a blocked goal."""
-        keeper, cruise = self._keeper, way.reference.cruise
-        rest = pace.way_to_nearest(way, boundary, keeper.side)
-        if boundary.velocity and (rest is None or (boundary.velocity / boundary.normal).real > 0):
-            keeper.yield_if_racing(way, boundary)
-            return pace.passing_speed(way)
-        if (shadow := pace.shadow_speed(way, boundary)) is not None:
-            if shadow < 0:
-                keeper.side = -keeper.side
-            return min(cruise, max(shadow, 0.0))
-        if rest is None:
+        way = finder.way or _as_tracked(position, reference, route)
+        speed = self._speed(state, way, reference)
+        self._has_seen_movers |= len(movers) > 0
+        if course := self._giving_way.course(now, state, way, speed, reference, obstacles):
+            self._mode = Mode.AVOIDING
+            return along(now, Mode.AVOIDING, Reason.GIVING_WAY, position, *course)
+        if self._mode is Mode.TRACKING:
+            return Decision(now, Mode.TRACKING, Reason.CLEAR)
+        if is_clear or way.length > THERE * (1 if self._waiting is None else 5):
+            self._waiting = None
+            shut_out = finder.ending is Ending.SEALED and _keeps_time(reference)
+            return self._follow(now, way, speed)._replace(enclosed=shut_out)
+        return self._wait(now, state, way, reference, gains.patience)
+
+    def _target(
+        self,
+        now: float,
+        position: complex,
+        obstacles: Obstacles,
+        reference: Reference,
+        route: Points,
+        look: float,
+    ) -> complex | None:
+        """The place to find a way to, or None if tracking can drive straight on."""
+        leaving = self._mode is Mode.AVOIDING and self._finder.way is not None
+        course = resample(np.append(position, route), ROUTE_SPACING / 2, look + 0.15 * leaving)
+        shares = obstacles.near_shares(course)
+        needed = min(LEAVE if leaving else ENTER, 0.99 * shares.item(0))
+        aim = reference.goal if reference.direct and reference.goal is not None else route.item(0)
+        is_near_free = shares.min() >= needed and not reference.forbidden
+        if is_near_free and not self._finder.is_line_blocked(
+            now, obstacles, position, aim, leaving
+        ):
             return None
-        if rest < -pace.ON_BOUNDARY and keeper.turn_back_once(way):
-            return cruise
-        return min(cruise, 2 * pace.LEVELLING * rest) if rest > pace.MARGINAL else -1.0
+        if reference.direct or len(route) == 1:
+            return aim
+        # The first place on the route that lies clear of the zone which it is about to enter.
+        is_free = obstacles.near_shares(route) >= LEAVE
+        is_free[0] &= not reference.forbidden
+        first = int(is_free.argmin())
+        if is_free[first] or first * ROUTE_SPACING > look + 0.2:
+            return aim
+        beyond = first + int(is_free[first:].argmax())
+        if not is_free[beyond] or reference.forbidden:
+            return route.item(
+                min(first + 4, len(route) - 1) if reference.task is Task.TIMED else -1
+            )
+        last = beyond + int(np.append(is_free[beyond : beyond + 5], False).argmin()) - 1
+        return route.item(last)
 
-    def _is_enclosed(self, way: Way, boundary: Boundary) -> bool:
-        """Whether a whole lap has just shown that no way leads to the reference."""
-        position = way.view.position
-        if abs(position - boundary.closest) > boundary.safe_distance + 2 * pace.ON_BOUNDARY:
-            return False
-        lap = self._trail.extend(position, way.heading, self._keeper.side, way.reference.position)
-        if lap is Lap.POCKET and self._share > SQUEEZE_SHARE:
-            self._share = SQUEEZE_SHARE
-            self._trail.restart_lap()
-            return False
-        if lap is Lap.NONE:
-            return False
-        self._trail.clear()
-        self._laps += 1
-        return lap is not Lap.ISLAND or self._laps >= MOST_LAPS
+    def _speed(self, state: State, way: Way, reference: Reference) -> float:
+        """Level with a timed reference, able to stop at the end, and as the bends allow."""
+        speed, braking = reference.cruise, route_acceleration(self._model)
+        finder, length = self._finder, max(way.length, 0.0)
+        if _keeps_time(reference):
+            onward = cmath.rect(1.0, -cmath.phase(way.end - state.position))
+            shadow, lead = reference.v, abs(way.end - reference.position)
+            if finder.falls_short:
+                shadow *= (cmath.rect(1.0, reference.theta) * onward).real
+                lead = ((way.end - reference.position) * onward).real
+            elif finder.way is None:
+                lead = ROUTE_SPACING * len(reference.ahead)
+            speed = min(speed, max(0.0, shadow + LEVELLING * (length - lead)))
+        if finder.falls_short or not _keeps_time(reference):
+            speed = min(speed, math.sqrt(2 * braking * length), 2 * length + THERE)
+        if finder.way is None:
+            return speed
+        distances, _, curvatures = way.bends()
+        limits = route_turn_rate(self._model) / (np.abs(curvatures) + 1e-6)
+        return min(speed, math.sqrt((limits**2 + 2 * braking * distances.clip(0)).min()))
+
+    def _follow(self, now: float, way: Way, speed: float) -> Decision:
+        distances, headings, curvatures = way.bends()
+        foot = way.nodes.item(1) + way.along * (way.nodes.item(2) - way.nodes.item(1))
+        heading = float(np.interp(0.0, distances, headings))
+        curvature = float(np.interp(0.2 * speed, distances, curvatures))
+        reason = REASONS[self._mode]
+        return along(now, self._mode, reason, foot, heading, speed, way.nodes[1:], curvature)
+
+    def _wait(
+        self, now: float, state: State, way: Way, reference: Reference, patience: float
+    ) -> Decision:
+        """At the end of a way that falls short. It gives up only where it has stood and looked."""
+        if self._waiting is None or _keeps_time(reference):
+            self._waiting = now, state.position
+        ending, mode, reason = self._finder.ending, Mode.AVOIDING, Reason.WAITING_FOR_WAY
+        if ending is Ending.OPEN or reference.forbidden:
+            reason = Reason.GOAL_BLOCKED
+        elif reference.task is Task.UNTIMED:
+            mode = Mode.STOPPED
+        if ending is not Ending.NARROW and not self._has_seen_movers:
+            patience = min(patience, SHORT_WAIT)
+        enclosed = ending is Ending.SEALED
+        if now - self._waiting[0] > patience:
+            mode, reason, enclosed = Mode.STOPPED, Reason.UNREACHABLE, True
+        decision = along(now, mode, reason, state.position, state.theta, 0.0, way.nodes[1:])
+        return decision._replace(enclosed=enclosed)
+
+
+def _keeps_time(reference: Reference) -> bool:
+    return reference.task is Task.TIMED and reference.v >= STILL
+
+
+def _as_tracked(position: complex, reference: Reference, route: Points) -> Way:
+    """The way that tracking takes: along a timed route that is near, and else straight to it."""
+    if not _keeps_time(reference) or abs(reference.position - position) > 1:
+        return Way(np.append(position, route))
+    behind = along_arc(reference.position, reference.theta, -1, -reference.omega / reference.v)
+    middle = along_arc(
+        reference.position, reference.theta, -0.5, -reference.omega / reference.v / 2
+    )
+    way = Way(np.append([behind, middle, reference.position], reference.ahead))
+    way.advance(position)
+    return way
+
+
+def _route(position: complex, reference: Reference) -> Points:
+    """What tracking would drive to: the aim point, and the route beyond it."""
+    aim = aim_point(State(reference.position, reference.theta, reference.v, 0.0), position)
+    passed = round(abs(aim - reference.position) / ROUTE_SPACING)
+    if passed and len(reference.ahead):
+        return reference.ahead[min(passed, len(reference.ahead)) - 1 :]
+    return np.append(reference.position, reference.ahead)

@@ -1,100 +1,101 @@
 """The `robust` supervisor: first out of any violation, then on with the mission."""
 
-import math
-
-from stsafe_ros.gains import Gains
+from stsafe_ros.gains import GUARDED_SHARE, Gains
 from stsafe_ros.model import RobotModel
-from stsafe_ros.reference import STILL
 from stsafe_ros.sensing.closest import View
 from stsafe_ros.signals import Decision, Mode, Reason, Reference, State, Status, Surroundings, Task
 from stsafe_ros.supervision.detour import Detour
-from stsafe_ros.supervision.evasion import Evasion
-from stsafe_ros.supervision.patrol import BorderPatrol
-from stsafe_ros.supervision.recovery import way_out
+from stsafe_ros.supervision.giving_way import GivingWay
+from stsafe_ros.supervision.obstacles import Obstacles
+from stsafe_ros.supervision.patrol import BorderPatrol, stretch_ahead
+from stsafe_ros.supervision.recovery import Recovery
+from stsafe_ros.supervision.search import load_libraries
 from stsafe_ros.supervision.supervisor import Supervisor
 from stsafe_ros.supervision.teleop import Slide, hold_back
-from stsafe_ros.supervision.way import Way
 
-INSIDE = 0.012  # m into a zone that counts, on setting off
-STALL = 3.0  # s of standing in a zone, after which the robot drives out of it
-THERE = 0.06  # m from a way out, at which another is looked for
-DEEP_SHARE = 0.8  # of the safe distance: a fence this near must be a new one
-LAPSES = (Reason.STALE_ODOMETRY, Reason.STALE_SCAN, Reason.STALE_REFERENCE, Reason.ESTOP)
+LAPSES = (Reason.STALE_ODOMETRY, Reason.STALE_SCAN, Reason.STALE_REFERENCE, Reason.UNREACHABLE)
 
 
 class RobustSupervisor(Supervisor):
-    def __init__(self, gains: Gains, model: RobotModel, steers: bool = True) -> None:
-        """Unless it `steers`, a driver's command is only ever slowed down."""
+    def __init__(
+        self, gains: Gains, model: RobotModel, safe_distance: float = 0.35, steers: bool = True
+    ) -> None:
+        """`safe_distance` is that from movers. Unless it `steers`, a driver is only slowed down."""
         super().__init__(gains)
-        self._steers = steers
+        load_libraries()
+        self._model, self._steers = model, steers
         self._slide = Slide(model.top_speed)
-        self._evasion = Evasion(model)
-        self._setting_off = True
-        self._last_free = math.inf
-        self._forget()
+        self._giving_way = GivingWay(model, safe_distance)
+        self._obstacles: Obstacles | None = None
+        self._attempt = 0
+        self._start_afresh()
 
-    def _forget(self) -> None:
-        self._detour, self._patrol = Detour(), BorderPatrol()
-        self._way_out: complex | None = None
+    def _start_afresh(self) -> None:
+        self._recovery, self._patrol = Recovery(), BorderPatrol()
+        self._detour = Detour(self._model, self._giving_way)
+        self._is_fresh = True
 
     def _interrupt(self, reason: Reason) -> None:
-        """After a lapse a detour carries on, or a poor link would keep the robot in a trap."""
-        if not self._setting_off and reason not in LAPSES:
-            self._setting_off = True
-            self._forget()
+        """After a lapse it carries on, so that a poor link undoes neither a choice nor a wait."""
+        if not self._is_fresh and reason not in LAPSES:
+            self._start_afresh()
 
     def _decide(
         self, now: float, state: State, surroundings: Surroundings, reference: Reference
     ) -> Decision:
-        view, slow = View(surroundings, state.position, now), self.gains.recovery_speed
-        if reference.task is Task.TELEOP and not self._steers:
-            return hold_back(now, state, view, reference, surroundings.refuge, slow)
-        if reference.task is Task.TELEOP and not (surroundings.refuge is not None and reference.v):
-            self._setting_off = False
-            return self._slide.decide(now, state, view, reference)
-        if dash := self._evasion.dash(view, state, reference.cruise):
-            target = state.position + dash[0]
-            return Decision(now, Mode.AVOIDING, Reason.EVADING, speed=dash[1], target=target)
-        if surroundings.refuge is not None:
-            self._setting_off = True
-            decision = self._go_to(surroundings.refuge, slow, now, state, view)
-            return decision._replace(mode=Mode.AVOIDING, reason=Reason.OUTSIDE_FENCE)
-        if abs(state.v) > STILL or view.gap >= 0:
-            self._last_free = now
-        self._setting_off |= now - self._last_free > STALL  # wedged against the guard
-        if self._is_inside(view, surroundings.fence_count):
-            if self._way_out is None or abs(self._way_out - state.position) < THERE:
-                self._way_out = way_out(view)
-            if self._way_out is None:
-                return Decision(now, Mode.STOPPED, Reason.BOXED_IN)
-            return Decision(
-                now, Mode.AVOIDING, Reason.INSIDE_ZONE, speed=slow, target=self._way_out
+        slow, refuge = self.gains.recovery_speed, surroundings.refuge
+        if reference.task is Task.TELEOP and not (
+            self._steers and refuge is not None and reference.v
+        ):
+            view = View(surroundings, state.position, now)
+            if self._steers:
+                return self._slide.decide(now, state, view, reference)
+            return hold_back(now, state, view, reference, refuge, slow)
+        if reference.attempt != self._attempt:
+            self._attempt = reference.attempt
+            self._start_afresh()
+        self._is_fresh = False
+        if self._obstacles is None or self._obstacles.seen is not surroundings:
+            least = (self._model.radius + self.gains.guard_margin) / GUARDED_SHARE
+            slow_movers = self._giving_way.slow_movers(
+                surroundings, state.position, reference.cruise
             )
-        if self._way_out is not None:
-            self._forget()
-        self._setting_off = False
+            self._obstacles = Obstacles(surroundings, least, *slow_movers)
+        obstacles = self._obstacles
 
-        if reference.task is not Task.PATROL:
-            return self._detour.decide(
-                Way(now, state.theta, view, reference, self.gains.look_ahead)
+        if refuge is not None:
+            self._recovery = Recovery()
+            decision = self._go_to(refuge, slow, now, state, obstacles)
+            return decision._replace(
+                mode=Mode.AVOIDING, reason=Reason.OUTSIDE_FENCE, speed_limit=slow
             )
-        place = self._patrol.errand(now, view, surroundings.border)
-        if place is None:
-            return self._patrol.decide(now, view, reference)
-        decision = self._go_to(place, reference.v, now, state, view)
+        view = View(obstacles.standing, state.position, now)
+        if decision_ := self._recovery.decide(now, state, view, surroundings.fence_count, slow):
+            return decision_
+        if reference.task is Task.PATROL:
+            return self._on_patrol(now, state, view, obstacles, reference)
+        return self._detour.decide(now, state, obstacles, reference, self.gains)
+
+    def _on_patrol(
+        self, now: float, state: State, view: View, obstacles: Obstacles, reference: Reference
+    ) -> Decision:
+        patrol = self._patrol
+        if not patrol.has_errand(now, view, obstacles):
+            decision = patrol.decide(now, view, reference)
+            if not (decision.side and len(obstacles.seen.movers)):
+                return decision
+            ahead = stretch_ahead(view, decision)
+            if not self._giving_way.meets_a_mover(now, ahead, reference.v, obstacles.seen):
+                return decision
+            patrol.pass_on_to(ahead.end)
+        decision = self._go_to(patrol.place, reference.v, now, state, obstacles)
+        if decision.reason in (Reason.GOAL_BLOCKED, Reason.WAITING_FOR_WAY, Reason.UNREACHABLE):
+            patrol.take_up(state.position)
         return decision._replace(mode=Mode.PATROLLING, reason=Reason.PATROL)
 
-    def _is_inside(self, view: View, fence_count: int) -> bool:
-        """Whether the robot was put in a zone. From what has come at it, slowly is not enough."""
-        if view.gap >= 0 or view.velocity(view.nearest):
-            return False
-        if self._way_out is not None or (self._setting_off and view.gap < -INSIDE):
-            return True
-        return view.nearest >= len(view.gaps) - fence_count and view.share(1.0) < DEEP_SHARE
-
     def _go_to(
-        self, place: complex, speed: float, now: float, state: State, view: View
+        self, place: complex, speed: float, now: float, state: State, obstacles: Obstacles
     ) -> Decision:
         errand = Reference(now, Task.UNTIMED, Status.RUNNING, place, cruise=speed)
-        decision = self._detour.decide(Way(now, state.theta, view, errand, self.gains.look_ahead))
-        return decision._replace(target=place, speed=speed)
+        decision = self._detour.decide(now, state, obstacles, errand, self.gains)
+        return decision._replace(target=place, speed=decision.speed if decision.side else speed)

@@ -1,8 +1,11 @@
 """The paper's A0/A1/A2 state machine, and what both profiles' supervisors share."""
 
+import cmath
+import math
 from abc import ABC, abstractmethod
 
 from stsafe_ros.gains import Gains
+from stsafe_ros.geometry import Points
 from stsafe_ros.inputs import Inputs
 from stsafe_ros.signals import Decision, Mode, Reason, Reference, State, Status, Surroundings, Task
 
@@ -25,6 +28,21 @@ def next_mode(mode: Mode, blocked: bool, reference_clear: bool, may_leave: bool)
             return Mode.AVOIDING
         return Mode.TRACKING if may_leave else mode
     return Mode.AVOIDING if blocked else Mode.TRACKING
+
+
+def along(
+    now: float,
+    mode: Mode,
+    reason: Reason,
+    place: complex,
+    heading: float,
+    speed: float,
+    path: Points,
+    curvature: float = 0.0,
+) -> Decision:
+    """Have the safety law drive through `place` on that heading, as if along a boundary there."""
+    normal = cmath.rect(1.0, heading - math.pi / 2)
+    return Decision(now, mode, reason, 1, place, normal, 0j, curvature, speed=speed, path=path)
 
 
 def mission_objection(reference: Reference) -> Reason | None:

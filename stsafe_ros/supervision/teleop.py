@@ -9,7 +9,7 @@ from stsafe_ros.geometry import Points, clamp
 from stsafe_ros.sensing.closest import View
 from stsafe_ros.signals import Decision, Mode, Reason, Reference, State
 from stsafe_ros.supervision.boundary import follow
-from stsafe_ros.supervision.way import ENTER_SHARE, LEAVE_SHARE
+from stsafe_ros.supervision.detour import ENTER, LEAVE
 
 HORIZON = 0.7  # s for which a command is tried out,
 SHORTEST = 0.12  # m, but over no less than this
@@ -39,7 +39,7 @@ def hold_back(
     if command.v and view.gap < length:
         arc = tried_out(state, heading, length, command.omega / abs(command.v))
         zones = view.share(1.0) * view.safe
-        inside = (np.abs((arc - state.position)[:, None] - view.offsets) < zones).any(axis=1)
+        inside = np.asarray((np.abs((arc - state.position)[:, None] - view.offsets) < zones).any(1))
         if inside[0]:
             return Decision(now, Mode.STOPPED, Reason.HELD_BACK)
         if inside.any():
@@ -59,12 +59,12 @@ class Slide:
         length, seed = max(SHORTEST, abs(v) * HORIZON), -1
         if v and view.gap < length:
             arc = tried_out(state, heading, length, command.omega / abs(command.v))
-            seed = view.intrusion(arc, view.share(LEAVE_SHARE if self._side else ENTER_SHARE))
+            seed = view.intrusion(arc, view.share(LEAVE if self._side else ENTER))
         if seed < 0:
             self._side = 0
             return Decision(now, Mode.TRACKING, Reason.CLEAR)
         self._choose_side(view, seed, heading)
-        boundary = follow(view, seed, self._side, abs(v))
+        boundary = follow(view, seed, self._side)
         return Decision(now, Mode.AVOIDING, Reason.BLOCKED, self._side, *boundary, v)
 
     def _choose_side(self, view: View, seed: int, heading: float) -> None:

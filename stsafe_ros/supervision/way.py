@@ -1,84 +1,126 @@
-"""The way that tracking would take from here, and what stands in it."""
+"""A way to drive: a smooth curve that is pulled taut round the safety zones like an elastic band.
+
+Its next stretch p(s) is moved sideways so as to minimise
+
+    ∫ |p′|² + STIFFNESS·|p″|² + FIRMNESS·max(0, zone − distance)² ds
+
+which makes it straight in the open and lets it run along the boundary of each zone that it meets.
+"""
 
 import cmath
+import math
+from functools import cache
 
 import numpy as np
 
-from stsafe_ros.reference import NEAR_ALONG, aim_point
-from stsafe_ros.sensing.closest import View
-from stsafe_ros.signals import ROUTE_SPACING, Reference, State
+from stsafe_ros.geometry import Floats, Points, resample
+from stsafe_ros.supervision.obstacles import Obstacles
 
-ENTER_SHARE = 0.97  # of the safe distance: a way that keeps less is blocked
-LEAVE_SHARE = 0.985  # and one that keeps this much is free again
-LEAVE_LOOK = 0.25  # m farther ahead that it must then be free
-MOVER_LEAVE_SHARE = 1.15  # likewise for a mover, whose velocity is only an estimate
-MOVER_HORIZON = 2.5  # s
-FAR = 1.5  # m; from farther off, the route beyond the reference does not matter yet
+SPACING = 0.08  # m between nodes
+NEAR = 32  # nodes that are fitted to the scan
+FIXED = 3  # of them, round the robot, stay where they are
+STIFFNESS = 0.1  # m²
+FIRMNESS = 600.0  # 1/m²
+BERTH = 1.05  # the share that it aims for, as the band presses a little way in
 
 
 class Way:
-    """A straight line to the aim point, and from there along the route."""
+    """The robot is beside the segment from node 1 to node 2. Node 0 only gives the curvature."""
 
-    def __init__(
-        self, now: float, heading: float, view: View, reference: Reference, look: float
-    ) -> None:
-        self.now, self.heading = now, heading
-        self.view, self.reference, self.look = view, reference, look
-        self.error = abs(reference.position - view.position)
-        self.aim = aim_point(
-            State(reference.position, reference.theta, reference.v, 0.0), view.position
+    def __init__(self, path: Points, heading: float | None = None) -> None:
+        """With a `heading` it sets off that way, and not along the path's first leg."""
+        nodes = resample(path, SPACING)
+        step = nodes[1] - nodes[0] if heading is None else cmath.rect(SPACING, heading)
+        self.nodes: Points = np.concatenate((nodes[0] + step * np.arange(-1, 2), nodes[2:]))
+        self.along = self.aside = (
+            0.0  # the robot's place: a share of that segment, and m to its left
         )
-        self.length, self.bearing = cmath.polar(self.aim - view.position)
-        if self.error > NEAR_ALONG:
-            self.velocity = cmath.rect(reference.cruise, self.bearing)
-        else:
-            self.velocity = cmath.rect(reference.v, reference.theta)
 
     @property
-    def target(self) -> complex:
-        """A place well beyond whatever is in the way."""
-        ahead = self.reference.ahead
-        return ahead.item(-1) if len(ahead) and self.length < FAR else self.aim
+    def end(self) -> complex:
+        return self.nodes.item(-1)
 
-    def reference_gap(self) -> float:
-        """How far the reference is outside every zone; −1 behind a fence."""
-        return -1.0 if self.reference.forbidden else self.view.gap_at(self.reference.position)
+    @property
+    def length(self) -> float:
+        """What is left of it."""
+        steps = np.abs(self.nodes[2:] - self.nodes[1:-1])
+        return float(steps.sum() - self.along * steps[0])
 
-    def free_line(self, safe_distance: float) -> tuple[float, int]:
-        """How far the line to the aim is known to be free, and the point that ends it or −1."""
-        run, blocker = self.view.free_run(self.bearing, LEAVE_SHARE)
-        sight = self.view.sight(self.bearing)
-        known = max(sight - 2 * safe_distance, self.look)
-        if not sight and self.length > known:
-            return 0.0, -1
-        return (run, blocker) if run <= known else (known, -1)
+    def advance(self, position: complex) -> None:
+        """Drop what the robot has passed."""
+        while True:
+            start, step = self.nodes.item(1), self.nodes.item(2) - self.nodes.item(1) or 1e-9
+            local = (position - start) / step
+            if local.real < 1 or len(self.nodes) == FIXED:
+                break
+            self.nodes = self.nodes[1:]
+        self.along, self.aside = local.real, local.imag * abs(step)
 
-    def obstacle(self, leaving: bool) -> int:
-        """The first point whose zone lies in the way within the look-ahead; or −1."""
-        view = self.view
-        share, look = (LEAVE_SHARE, self.look + LEAVE_LOOK) if leaving else (ENTER_SHARE, self.look)
-        if view.gap > look:
-            return -1
-        if self.length > ROUTE_SPACING / 2:
-            run, index = view.free_run(self.bearing, share)
-            if run < min(self.length, look):
-                return index
-        ahead = self.reference.ahead[: max(0, int((look - self.length) / ROUTE_SPACING))]
-        return view.intrusion(ahead, view.share(share)) if len(ahead) else -1
+    def bends(self) -> tuple[Floats, Floats, Floats]:
+        """From node 1 on: the distance from the robot, the heading, and the curvature."""
+        nodes = self.nodes[:NEAR]
+        steps = nodes[1:] - nodes[:-1] + 1e-12
+        steps = np.append(steps, steps[-1])
+        sizes, turns = np.abs(steps), np.angle(steps[1:] / steps[:-1])
+        headings = cmath.phase(steps[0]) + turns.cumsum() - turns / 2
+        distances = sizes[:-1].cumsum() - sizes[0] - self.along * sizes[1]
+        return distances, headings, 2 * turns / (sizes[1:] + sizes[:-1])
 
-    def mover(self, leaving: bool) -> int:
-        """The moving point that will cut deepest into its zone; or −1."""
-        view = self.view
-        if not view.moving:
-            return -1
-        movers = view.velocities.nonzero()[0]
-        offsets, drifts = view.offsets[movers], view.velocities[movers]
-        horizon, share = MOVER_HORIZON, MOVER_LEAVE_SHARE if leaving else ENTER_SHARE
-        if self.error > NEAR_ALONG and not (leaving and self.reference.v):
-            # it does not drive on through the reference
-            horizon = min(horizon, self.length / self.reference.cruise + 0.5)
-        closing = self.velocity - drifts + 1e-9
-        times = (offsets / closing).real.clip(0.0, horizon)
-        shares = np.where(times > 0, np.abs(offsets - closing * times) / view.safe[movers], np.inf)
-        worst = shares.argmin()
-        return movers.item(worst) if shares.item(worst) < share else -1
+    def set_off_from(self, position: complex) -> None:
+        if len(self.nodes) > FIXED + 1:
+            self.nodes = np.append([2 * position - self.nodes[FIXED], position], self.nodes[FIXED:])
+            self.along = self.aside = 0.0
+
+    def extend(self, place: complex) -> None:
+        self.nodes = np.concatenate(
+            (self.nodes[:-1], resample(np.array([self.end, place]), SPACING))
+        )
+
+    def fit(self, obstacles: Obstacles, fixed: int = FIXED) -> None:
+        """Pull the near stretch taut round the scan's points."""
+        near = self.nodes[:NEAR]
+        near = np.concatenate((near[: fixed - 1], resample(near[fixed - 1 :], SPACING)))
+        if len(near) < fixed + 2:
+            return
+        free = slice(fixed, len(near) - 1)
+        tangents = near[fixed + 1 :] - near[fixed - 1 : -2]
+        normals = 1j * tangents / (np.abs(tangents) + 1e-12)
+        first = 1 if fixed < FIXED else 0  # with the heading free, node 0 has no say
+        energy = _energy(len(near) - first)[fixed - first : -1]
+        stiffness = energy[:, fixed - first : -1] * (normals.conj()[:, None] * normals).real
+        pull = -((energy @ near[first:]) * normals.conj()).real
+        gaps, slopes = _nearest_on_each_side(near[free], normals, obstacles)
+
+        shifts = np.zeros(len(normals))
+        for _ in range(6):  # Newton's method, until the same zones press twice running
+            pressing = gaps + slopes * shifts < 0
+            firm = FIRMNESS * pressing * slopes
+            matrix = stiffness + np.diag((firm * slopes).sum(axis=0) + 2.0)
+            shifts = np.linalg.solve(matrix, pull - (firm * gaps).sum(axis=0))
+            if ((gaps + slopes * shifts < 0) == pressing).all():
+                break
+        near[free] += normals * shifts
+        if first:
+            near[0] = 2 * near[1] - near[2]
+        self.nodes = np.concatenate((near, self.nodes[NEAR:]))
+
+
+@cache
+def _energy(count: int) -> Floats:
+    """The matrix of the band's tension and stiffness."""
+    slope, bend = (np.diff(np.eye(count), order, axis=0) / SPACING**order for order in (1, 2))
+    return slope.T @ slope + STIFFNESS * bend.T @ bend
+
+
+def _nearest_on_each_side(
+    nodes: Points, normals: Points, obstacles: Obstacles
+) -> tuple[Floats, Floats]:
+    """Each node's gap to the nearest zone on either side, and how a shift alters it."""
+    points, safe = obstacles.around(nodes.item(len(nodes) // 2), SPACING * (len(nodes) / 2 + 2))
+    if not len(points):
+        return np.ones((2, len(nodes))), np.zeros((2, len(nodes)))
+    local = (points - nodes[:, None]) * normals.conj()[:, None]
+    gaps, on_left = np.abs(local) - BERTH * safe, local.real > 0
+    sides = np.stack((np.where(on_left, gaps, math.tau), np.where(on_left, math.tau, gaps)))
+    offsets = local[np.arange(len(nodes)), sides.argmin(axis=2)]
+    return sides.min(axis=2), -offsets.real / (np.abs(offsets) + 1e-12)

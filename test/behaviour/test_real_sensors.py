@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from support.driving import PRESETS, box, drive, waypoints
 
-from benchmarks.rows import least_share
+from benchmarks.measures import least_share
 from stsafe_ros.scenario.load import load_scenario
 from stsafe_ros.signals import Reason
 from stsafe_ros.sim.runner import simulate_in_memory

@@ -88,8 +88,8 @@ def test_an_untimed_route_waits_during_a_detour_and_a_timed_one_does_not():
     world = TRAPS["U"][0]
     untimed = drive(waypoints((0, 0), (12, 0), speed=0.25), world=world)
     timed = drive(waypoints((0, 0), (12, 0), times=[0, 48]), world=world)
-    assert untimed.v.max() < 0.28 and untimed.t[-1] > 60
-    assert untimed.x_ref[untimed.t.searchsorted(40)] < 8
+    assert untimed.v.max() < 0.28 and untimed.t[-1] > timed.t[-1] + 3
+    assert np.ptp(untimed.x_ref[(untimed.mode == "avoiding") & (untimed.t > 1)]) == 0
     assert timed.x_ref[timed.t.searchsorted(24)] == pytest.approx(6, abs=0.1)
     assert timed.v.max() > 0.35 and timed.t[-1] < 54
 

@@ -4,7 +4,8 @@ import math
 
 import pytest
 
-from benchmarks.rows import ROWS, misses, posts
+from benchmarks.measures import posts
+from benchmarks.rows import ROWS, misses
 
 SAMPLE_SIZES = {
     "posts": 6,

@@ -22,13 +22,16 @@ def test_every_transition(blocked, clear, leave):
     assert next_mode(A2, blocked, clear, leave) is (A1 if not clear else A0 if leave else A2)
 
 
+CLOCK = itertools.count(0.0, 1.0)
+
+
 def decide(supervisor, place, target, *points, task=Task.UNTIMED, status=Status.RUNNING, **faults):
-    inputs = Inputs(RobotModel())
-    inputs.odometry.push(Odometry(0, place.real, place.imag, 0, 0, 0), 0)
-    inputs.surroundings = surroundings_of(*points)
-    inputs.reference = Reference(0, task, status, target, v=0.0, cruise=0.3, side=1)
+    inputs, now = Inputs(RobotModel()), next(CLOCK)
+    inputs.odometry.push(Odometry(now, place.real, place.imag, 0, 0, 0), now)
+    inputs.surroundings = surroundings_of(*points, stamp=now)
+    inputs.reference = Reference(now, task, status, target, v=0.0, cruise=0.3, side=1)
     vars(inputs).update(faults)
-    return supervisor.update(0, inputs)
+    return supervisor.update(now, inputs)
 
 
 @pytest.fixture
@@ -38,17 +41,16 @@ def supervisor():
 
 def test_a_detour_from_start_to_end(supervisor):
     steps = [
-        (-1.5, 1),
+        (-1.5, -1),
         (-0.8, 1),
-        (-0.36, 1),
-        (-0.36j, 1),
-        (-0.36j, 1),
-        (-0.36j, 0.1),
-        (-0.36j, 1),
-        (0.3 - 0.3j, 1),
+        (-0.2 - 0.33j, 1),
+        (0.25 - 0.33j, 1),
+        (-0.38j, 0.1),
+        (0.4 - 0.3j, 1),
+        (0.5 - 0.25j, 1),
     ]
     modes = [decide(supervisor, complex(p), complex(target), 0j).mode for p, target in steps]
-    assert modes == [A0, A1, A1, A1, A2, A1, A2, A0]
+    assert modes == [A0, A1, A1, A2, A1, A2, A0]
 
 
 def test_a_reference_beyond_a_thin_wall_is_blocked_though_it_is_in_no_zone(supervisor):
@@ -57,7 +59,7 @@ def test_a_reference_beyond_a_thin_wall_is_blocked_though_it_is_in_no_zone(super
 
 def test_a_boundary_that_goes_away_ends_the_detour(supervisor):
     assert decide(supervisor, -0.7 + 0j, 2 + 0j, 0j).mode is A1
-    assert decide(supervisor, -0.7 + 0j, 2 + 0j).mode is A0
+    assert [decide(supervisor, -0.7 + 0j, 2 + 0j).mode for _ in range(2)] == [A2, A0]
 
 
 def test_a_patrol_needs_a_border(supervisor):
@@ -79,7 +81,7 @@ def test_a_patrol_needs_a_border(supervisor):
         ({"status": Status.FAILED}, Reason.UNREACHABLE),
     ],
 )
-@pytest.mark.parametrize(("place", "mode"), [(-2 + 0j, A0), (-0.7 + 0j, A1)])
+@pytest.mark.parametrize(("place", "mode"), [(0.7 + 0j, A0), (-0.7 + 0j, A1)])
 def test_any_mode_stops_with_its_reason_and_resumes(supervisor, place, mode, change, reason):
     assert decide(supervisor, place, 2 + 0j, 0j).mode is mode
     assert decide(supervisor, place, 2 + 0j, 0j, **change)[1:3] == (Mode.STOPPED, reason)
