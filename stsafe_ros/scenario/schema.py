@@ -53,7 +53,9 @@ class Waypoints:
     times: Floats | None = setting(None, "When to pass each; without them the route waits.", "s")
     speed: float = setting(0.2, "Cruising speed of an untimed route.", "m/s", above=0)
     loop: bool = setting(False, "Go back to the first point and start again, for ever.")
-    tolerance: float = setting(0.05, "How near the last point counts as arrived.", "m", above=0)
+    tolerance: float = setting(
+        0.05, "How near counts as reaching a point. Corners are cut by as much.", "m", above=0
+    )
     heading: float | None = setting(None, "Which way to face at the last point.", "rad")
     topic: str | None = setting(None, "With a bag as `file`: the odometry or plan to follow.")
     timed: bool | None = setting(None, "With `file`: keep its times. A bag's are not, by default.")
@@ -72,7 +74,9 @@ class External:
     """Follow `plan` and `goal_pose`."""
 
     speed: float = setting(0.2, "Cruising speed.", "m/s", above=0)
-    tolerance: float = setting(0.05, "How near the goal counts as arrived.", "m", above=0)
+    tolerance: float = setting(
+        0.05, "How near the goal counts as arrived. Corners are cut by as much.", "m", above=0
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
