@@ -67,8 +67,14 @@ class Survey:
     @property
     def pacer(self) -> Topic | None:
         """The topic whose stamps give the robot's time. A simulation's own bag needs none."""
-        topics = self.robots[0].topics
-        return None if self.lockstep else topics.get("odom") or topics.get("scan")
+        robot = self.robots[0]
+        moving = [topic for topic in self.moving_tf if serves(topic, robot)]
+        choices = robot.topics.get("odom"), robot.topics.get("scan"), *reversed(moving)
+        return None if self.lockstep else next(filter(None, choices), None)
+
+    @property
+    def moving_tf(self) -> list[Topic]:
+        return [topic for topic in self.tf if not topic.name.endswith("_static")]
 
 
 def survey(bag: Bag, overrides: Overrides) -> Survey:

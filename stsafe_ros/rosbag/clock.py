@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from stsafe_ros.errors import InputError
 from stsafe_ros.geometry import Floats
+from stsafe_ros.rosbag.messages import TF, decode
 from stsafe_ros.rosbag.reader import Bag, Topic
 
 SECOND = 10**9
@@ -46,16 +47,20 @@ class Timing(NamedTuple):
 
 
 class RobotClock:
-    """Reads the bag once for its times. `pacer` is one of `topics`, and has a header."""
+    """Reads the bag once for its times.
 
-    def __init__(self, bag: Bag, topics: Collection[Topic], pacer: Topic | None) -> None:
+    `pacer` is one of `topics`. It has a header, or is TF, of which the frame `base` then counts.
+    """
+
+    def __init__(
+        self, bag: Bag, topics: Collection[Topic], pacer: Topic | None, base: str = ""
+    ) -> None:
         self._bag, self._topics = bag, topics
         recorded, paced, stamps = array("q"), array("q"), array("q")
         for topic, time, cdr in bag.messages(topics, opened=[pacer] if pacer else []):
-            if topic == pacer and len(cdr) >= 12:
-                seconds, nanoseconds = struct.unpack_from("<iI" if cdr[1] else ">iI", cdr, 4)
+            if topic == pacer and (stamp := _stamp(topic.type, cdr, base)) is not None:
                 paced.append(len(recorded))
-                stamps.append(seconds * SECOND + nanoseconds)
+                stamps.append(stamp)
             recorded.append(min(max(time, 0), 2**62))
         self.timing = robot_times(*(np.array(each, np.int64) for each in (recorded, paced, stamps)))
         if len(paced) > FEW // 5 and self.timing.times[0] == self.timing.times[-1]:
@@ -71,6 +76,16 @@ class RobotClock:
                 yield Message(topic, int(time), recorded, cdr)
 
 
+def _stamp(kind: str, cdr: bytes, base: str) -> int | None:
+    if kind == TF:
+        links = framed.value if base.encode() in cdr and (framed := decode(TF, cdr)) else []
+        return next((round(link.stamp * SECOND) for link in links if link.child == base), None)
+    if len(cdr) < 12:
+        return None
+    seconds, nanoseconds = struct.unpack_from("<iI" if cdr[1] else ">iI", cdr, 4)
+    return int(seconds * SECOND + nanoseconds)
+
+
 def robot_times(recorded: Times, paced: Times, stamps: Times) -> Timing:
     """From each message's time of recording, and the index and stamp of each of the pacer's."""
     if not len(recorded):
@@ -80,13 +95,17 @@ def robot_times(recorded: Times, paced: Times, stamps: Times) -> Timing:
     kept, paced, stamps = np.ones(len(recorded), bool), paced[stamps > 0], stamps[stamps > 0]
     runs = clock.times[-1] > clock.times[0]
     own = _steadied(stamps, 2**63 - 1 if runs else LONGEST_SILENCE)
+    notes += ["The stamps go back in mid-recording; the times here run on."] * any(
+        size < 0 for size in own.sizes
+    )
     kept[paced[own.strays & clock.strays[paced]]] = False
     fresh = ~own.strays & (np.diff(own.times, prepend=-(2**62)) > 0)
     paced, stamps = paced[fresh], own.times[fresh]
     if len(stamps) < 3:
         return Timing(clock.times, kept, start, notes, _may_hide(clock, paced[:0], stamps[:0]))
     may_hide, arrivals = _may_hide(clock, paced, stamps), clock.times[paced]
-    rate = _rate(arrivals, stamps)
+    sound = ~clock.strays[paced]
+    rate = _rate(arrivals[sound], stamps[sound])
     if rate:
         restarts = np.searchsorted(np.flatnonzero(fresh), own.leaps) - 1
         stamps = _without_steps(arrivals, stamps, rate, restarts)

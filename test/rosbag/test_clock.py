@@ -48,7 +48,7 @@ def test_one_sound_clock_is_enough(recorder, stamper):
         timing = timed(recorded, FAULTS[stamper](rng, 500 + T))
         assert (np.diff(timing.times) >= 0).all()
         assert (timing.times - timing.times[0]) / 1e9 == pytest.approx(T, abs=0.07), seed
-        assert bool(timing.notes) == (recorder != "sound")
+        assert bool(timing.notes) == (recorder != "sound" or stamper == "restarted")
         assert not timing.may_hide
 
 
@@ -81,6 +81,12 @@ def test_speeds_are_per_second_of_the_robots_own_time(tmp_path, storage, change)
     robot = only_robot(analyze(bag, tmp_path / "out"))
     assert (robot["duration"], robot["mean_speed"]) == pytest.approx((5.5, 0.3), rel=0.02)
     assert robot["sensors"]["scan"]["rate"] == pytest.approx(5, rel=0.02)
+
+
+def test_tf_alone_tells_the_pace_of_a_slow_simulation(tmp_path):
+    records = recorded_at(lambda t: EPOCH + 3 * t, [r for r in drive(tf=True) if r[0] == "/tf"])
+    robot = only_robot(analyze(write_bag(tmp_path / "bag", records), tmp_path / "out"))
+    assert robot["mean_speed"] == pytest.approx(0.3)
 
 
 def test_a_bag_written_topic_by_topic_is_read_in_time_order(tmp_path):

@@ -42,14 +42,13 @@ class Feed:
             TfOdometry(robot.odom_frame, robot.base_frame) for robot in self._robots
         ]
         self._uses: defaultdict[Topic, list[tuple[int, str]]] = defaultdict(list)
-        moving = [topic for topic in found.tf if not topic.name.endswith("_static")]
         for index, robot in enumerate(found.robots):
             for role, topic in robot.topics.items():
                 self._uses[topic].append((index, role))
-            for topic in moving:
+            for topic in found.moving_tf:
                 if (follow_tf or robot.pose_from_tf) and serves(topic, robot):
                     self._uses[topic].append((index, "tf"))
-        self._clock = RobotClock(bag, self._uses, found.pacer)
+        self._clock = RobotClock(bag, self._uses, found.pacer, found.robots[0].base_frame)
         self.timing = self._clock.timing
         self.total, self.done = len(self.timing.times), 0
 

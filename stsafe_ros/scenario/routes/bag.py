@@ -116,8 +116,8 @@ def _poses(bag: Bag, topic: Topic) -> Iterator[tuple[float, Pose]]:
             yield t, pose
 
 
-def _values(bag: Bag, topic: Topic) -> Iterator[tuple[float, Any]]:
-    for message in RobotClock(bag, [topic], None if topic.type == m.TF else topic):
+def _values(bag: Bag, topic: Topic, base: str = "") -> Iterator[tuple[float, Any]]:
+    for message in RobotClock(bag, [topic], topic, base):
         if framed := m.decode(topic.type, message.cdr):
             yield message.time / 1e9, framed.value
 
@@ -126,5 +126,5 @@ def _odometry_in_tf(bag: Bag, topic: Topic) -> Iterator[tuple[float, Odometry]]:
     links = [link for each in tf_topics(bag) for link in first_links(bag, each).values()]
     if frames := find_base({link.child: link.parent for link in links}, "", ""):
         odometry = TfOdometry(*frames)
-        for t, links in _values(bag, topic):
+        for t, links in _values(bag, topic, frames[1]):
             yield from ((t, each) for link in links if (each := odometry.take(link, t)))
