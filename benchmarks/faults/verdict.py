@@ -8,7 +8,7 @@ from benchmarks.faults.trial import Trial
 from stsafe_ros.signals import Mode, Reason, Status
 
 START_UP = 0.6  # s in which the stack may wait for its first inputs
-PASSING = 0.25  # s in all for which it may give a reason that does not fit, as inputs come and go
+PASSING = 0.35  # s in all for which it may give another reason: a scan's period and its delay
 NEAR_GOAL = 0.15  # m on the floor: the tolerance, and what odometry drifts
 LEAST_PACE = 0.3  # of the mission's speed, over a lap or a patrol
 ALWAYS_FITTING = Reason.ARRIVED, Reason.HELD_BACK
