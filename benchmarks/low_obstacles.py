@@ -2,7 +2,8 @@
 
     python -m benchmarks.low_obstacles [--seeds N] [--first SEED]
 
-Each seed lays one thing across a 4 m route, at a random offset and angle.
+Each seed lays one thing across a 4 m route, at a random offset and angle. Distances are from the
+robot's centre; a hole counts as lying one radius beyond its edge.
 """
 
 import argparse

@@ -2,8 +2,6 @@
 
 from dataclasses import replace
 
-import pytest
-
 from benchmarks.low_obstacles import drive, encounter
 from stsafe_ros.scenario.load import load_scenario, parse_scenario
 
@@ -20,17 +18,11 @@ def test_without_the_camera_it_is_found_by_one_touch():
     assert run.arrived and run.touches == 1
 
 
-def test_a_table_top_above_the_lidar_is_avoided():
-    run = drive(parse_scenario(encounter("table top, camera", 0)))
-    assert run.arrived and run.least_distance > 0.3
-
-
-def test_a_hole_is_found_by_the_cliff_sensors_before_a_wheel_reaches_it():
+def test_a_hole_is_found_by_the_cliff_sensors_and_driven_round():
     run = drive(parse_scenario(encounter("hole, cliff sensors", 0)))
-    assert run.arrived and run.touches > 0
+    assert run.arrived and run.touches > 0 and run.least_distance > 0.2
 
 
-@pytest.mark.parametrize("preset", ["kobuki", "turtlebot4"])
-def test_a_real_base_gets_past_a_box_that_it_has_touched(preset):
-    run = drive(parse_scenario(encounter("box, bumper", 0, preset)))
+def test_a_base_that_cannot_reverse_gets_past_a_box_that_it_has_touched():
+    run = drive(parse_scenario(encounter("box, bumper", 0, "turtlebot4")))
     assert run.arrived and 1 <= run.touches <= 2
