@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from stsafe_ros.gains import Gains
-from stsafe_ros.ros.bus import INPUTS, Fault, RobotNode, SignalBus
+from stsafe_ros.ros.bus import INPUTS, VERDICT_PERIOD, Fault, RobotNode, SignalBus
 from stsafe_ros.ros.interlock import Interlock
 from stsafe_ros.ros.node import ERROR, OK, START_UP, WARN
 from stsafe_ros.ros.options import ControllerOptions, SimOptions
@@ -33,6 +33,14 @@ STARTING = (
     Reason.NO_MODE,
     Reason.NO_MAP_FRAME,
 )
+# What follows when a bag loops, or a simulator is reset.
+REWOUND = (
+    Reason.STALE_ODOMETRY,
+    Reason.STALE_SCAN,
+    Reason.STALE_REFERENCE,
+    Reason.STALE_MODE,
+    Reason.POSE_JUMPED,
+)
 
 
 class Controller(RobotNode):
@@ -51,6 +59,8 @@ class Controller(RobotNode):
         self._send_fault = bus.sender(self, "controller_fault")
         self._send_gains = bus.sender(self, "gains")
         self._stepped = False
+        self._time = 0.0
+        self._rewound = False  # the clock has started again, and the robot has not
         self._may_skip = 2 / robot.control_rate <= LONGEST_GAP
         self._fault: Reason | None = None
 
@@ -65,6 +75,8 @@ class Controller(RobotNode):
         if self.options(SimOptions).sim:
             bus.receive(self, "plant_fault")
         self.create_timer(1 / robot.control_rate, self._on_period)
+        if not bus.composed:
+            self.every(VERDICT_PERIOD, self._repeat_verdict)
         for name in sorted(self.given.keys() & SETTINGS.keys()):
             self.get_logger().info(
                 f"the parameter {name} = {self.given[name]} overrides the scenario"
@@ -93,17 +105,24 @@ class Controller(RobotNode):
         if fault is not self._fault:
             self._fault = fault
             self._send_fault(Fault(fault))
-        command = self._law.update(self.now(), self.inputs)
+        before, self._time = self._time, self.now()
+        command = self._law.update(self._time, self.inputs)
+        rewound = self.simulated_time and self._time < before
+        self._rewound = command.mode is Mode.STOPPED and (rewound or self._rewound)
         self._output.send(command.left, command.right, command.v, command.omega)
         last = self.bus.verdict
         if last is None or command.reason is not last.reason or command.mode is not last.mode:
             self._announce(command)
         self._send_command(command)
 
+    def _repeat_verdict(self) -> None:
+        if self.bus.verdict is not None:
+            self._send_verdict(self.bus.verdict)
+
     def _announce(self, command: Command) -> None:
         self._send_verdict(command)
         if self._reason.show(command.reason.value) and command.mode is Mode.STOPPED:
-            if command.reason in (*HARMLESS, *STARTING):
+            if command.reason in (*HARMLESS, *STARTING, *REWOUND * self._rewound):
                 self.get_logger().info(f"stopped: {command.reason.value}")
             else:
                 self.get_logger().warning(f"stopped: {command.reason.value}")

@@ -6,6 +6,7 @@ from sensor_msgs.msg import LaserScan
 from stsafe_ros.errors import InputError
 from stsafe_ros.gains import Gains
 from stsafe_ros.ros.bus import Fault, Memory, Returns, RobotNode, SignalBus
+from stsafe_ros.ros.executor import backlog
 from stsafe_ros.ros.extra_sensors import ExtraSubscriptions
 from stsafe_ros.ros.frames import NO_TF
 from stsafe_ros.ros.messages import place, read_scan, to_time
@@ -42,7 +43,8 @@ class DistanceSensor(RobotNode):
         bus.receive(self, "controller_fault", self._on_fault)
         bus.receive(self, "gains", self._on_gains)
         bus.receive_fences(self, self._on_fences)
-        self.create_subscription(LaserScan, bus.robot.model.scan_topic, self._on_scan, SENSOR)
+        topic = bus.robot.model.scan_topic
+        self._subscription = self.create_subscription(LaserScan, topic, self._on_scans, SENSOR)
         ExtraSubscriptions(self, bus, self._sensor.extra, self._share)
         if self._needs_map:
             MapSubscription(self, self._sensor.set_map)
@@ -57,6 +59,12 @@ class DistanceSensor(RobotNode):
     def _on_fences(self, fences: Fences) -> None:
         self._sensor.set_fences(fences)
         self.get_logger().info("the fences are replaced")
+
+    def _on_scans(self, first: LaserScan) -> None:
+        """A node that has fallen behind takes only each lidar's newest scan."""
+        newest = {each.header.frame_id: each for each in (first, *backlog(self._subscription))}
+        for message in newest.values():
+            self._on_scan(message)
 
     def _on_scan(self, message: LaserScan) -> None:
         frame = message.header.frame_id

@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 
 class Recorder(FleetNode):
     def __init__(self, host: FleetNode | None = None) -> None:
+        from stsafe_ros.bags.snapshots import SnapshotWriter
         from stsafe_ros.rosbag.writer import FLUSH_PERIOD, BagWriter
 
         super().__init__("recorder", host)
@@ -38,6 +39,8 @@ class Recorder(FleetNode):
         self._gains = {bus.index: bus.robot.gains for bus in buses}
         for bus in buses:
             self._follow(bus)
+            snapshots = SnapshotWriter(self._writer, bus.topic(""), bus.frames.odom)
+            bus.receive(self, "surroundings", partial(self._on_surroundings, bus, snapshots))
         if TFMessage is not None:
             for name, qos in (("tf", LOSSY_QUEUE), ("tf_static", LATCHED_QUEUE)):
                 for topic in {f"/{name}", *(bus.topic(name) for bus in buses)}:
@@ -46,8 +49,6 @@ class Recorder(FleetNode):
         self.get_logger().info(f"recording to {self._writer.path.resolve()}")
 
     def _follow(self, bus: SignalBus) -> None:
-        from stsafe_ros.bags.snapshots import SnapshotWriter
-
         model = bus.robot.model
         for kind, name, qos in (
             (Odometry, model.odom_topic, LOSSY_QUEUE),
@@ -67,11 +68,8 @@ class Recorder(FleetNode):
         for name, kind in orders.items():
             topic = bus.topic(name)
             subscribe_to_orders(self, kind, topic, partial(self._on_order, topic))
-        for name in ("decision", "memory"):
+        for name in ("odom", "decision", "memory"):
             bus.receive(self, name)
-        snapshots = SnapshotWriter(self._writer, bus.topic(""), bus.frames.odom)
-        bus.receive(self, "surroundings", partial(self._on_surroundings, bus, snapshots))
-        bus.receive(self, "odom")  # which names the frame
         bus.receive(self, "gains", partial(self._on_gains, bus))
         self._record_twists(bus.twists("cmd_vel_in"))
         if bus.robot.output == "voltage":

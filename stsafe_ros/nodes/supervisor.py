@@ -3,7 +3,7 @@
 import math
 
 from stsafe_ros.gains import Gains
-from stsafe_ros.ros.bus import RobotNode, SignalBus
+from stsafe_ros.ros.bus import VERDICT_PERIOD, RobotNode, SignalBus
 from stsafe_ros.ros.node import OK
 from stsafe_ros.ros.process import execute
 from stsafe_ros.ros.topics import Notice
@@ -21,9 +21,9 @@ class Supervisor(RobotNode):
         self._machine = make_supervisor(bus.scenario, bus.robot)
         self._mode = Notice(self, "mode")
         self._send = bus.sender(self, "decision")
-        self._decided = -math.inf
+        self._decided = self._controller_heard = -math.inf
         bus.receive(self, "reference", self._decide)
-        bus.receive(self, "verdict", self._show_mode)
+        bus.receive(self, "verdict", self._on_verdict)
         bus.receive(self, "gains", self._on_gains)
         for name in ("odom", "surroundings", "memory", "controller_fault", "sensor_fault"):
             bus.receive(self, name)
@@ -39,14 +39,25 @@ class Supervisor(RobotNode):
     def _decide(self, _: object) -> None:
         self._decided = self.now()
         self._send(self._machine.update(self._decided, self.inputs))
-        self._show_mode(None)
+        self._show_mode()
 
-    def _show_mode(self, _: object) -> None:
-        """The controller may stop for causes of its own, and then the mode says so."""
-        verdict = self.bus.verdict
-        shown = verdict if verdict and verdict.mode is Mode.STOPPED else self.inputs.decision
-        if shown is not None and self._mode.show(shown.mode.value):
-            self.get_logger().info(f"mode: {shown.mode.value} ({shown.reason.value})")
+    def _on_verdict(self, _: object) -> None:
+        self._controller_heard = self.age
+        self._show_mode()
+
+    def _show_mode(self) -> None:
+        """The mode says what the robot does: the controller may stop by itself, or have died."""
+        verdict, decision = self.bus.verdict, self.inputs.decision
+        if verdict is None or decision is None:
+            self._mode.show(Mode.STOPPED.value)
+            return
+        shown = verdict if verdict.mode is Mode.STOPPED else decision
+        mode, reason = shown.mode, shown.reason.value
+        silence = self.age - self._controller_heard - VERDICT_PERIOD
+        if not self.bus.composed and silence > self._machine.gains.timeout:
+            mode, reason = Mode.STOPPED, "the controller is silent"
+        if self._mode.show(mode.value):
+            self.get_logger().info(f"mode: {mode.value} ({reason})")
 
     def health(self) -> tuple[bytes, str, dict[str, object]]:
         return OK, self._mode.text or "starting", {}

@@ -51,12 +51,13 @@ SIGNALS: dict[str, tuple[type, Any]] = {
     "reference": (Reference, RELIABLE),
     "decision": (Decision, RELIABLE),
     "command": (Command, RELIABLE),
-    "verdict": (Command, LATCHED),  # the first command with each new mode or reason
+    "verdict": (Command, LATCHED),  # a command with the present mode and reason
     "gains": (Gains, LATCHED),
     "controller_fault": (Fault, LATCHED),
     "sensor_fault": (Fault, LATCHED),
     "plant_fault": (Fault, LATCHED),
 }
+VERDICT_PERIOD = 0.25  # s; between processes it is repeated, to show that the controller lives
 FAULTS = ("plant_fault", "controller_fault", "sensor_fault")  # the first that holds is given
 Listener = tuple[BaseNode, Callable[[Any], None]]
 INPUTS = ("surroundings", "reference", "decision")

@@ -2,7 +2,7 @@
 
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import Any
 
@@ -39,6 +39,12 @@ def respond(service: Any, response: Any, header: Any) -> None:
     with warnings.catch_warnings(), suppress(rclpy_implementation.RCLError):
         warnings.simplefilter("ignore")
         service.send_response(response, header)
+
+
+def backlog(subscription: Subscription) -> Iterator[Any]:
+    """Take the messages that wait behind the one in hand."""
+    while taken := subscription.handle.take_message(subscription.msg_type, subscription.raw):
+        yield taken[0]
 
 
 class LeanExecutor(SingleThreadedExecutor):

@@ -77,6 +77,7 @@ def test_killing_any_one_node_ends_in_zero_and_a_restart_resumes(graph, base):
     start = partial(graph.start, scenario=scenario, require_watchdog=True)
     nodes = {name: start(name) for name in (*STACK, "watchdog")}
     reasons, diagnostics = graph.texts("reason"), graph.diagnostics()
+    modes = graph.texts("mode")
     expected = {
         "supervisor": Reason.STALE_MODE,
         "trajectory_generator": Reason.STALE_REFERENCE,
@@ -91,6 +92,7 @@ def test_killing_any_one_node_ends_in_zero_and_a_restart_resumes(graph, base):
         base.stops()
         if name == "controller":
             graph.says(diagnostics, "/watchdog", "commands on /cmd_vel ceased")
+            graph.until(lambda: modes[-1] == "stopped")
         else:
             graph.until(lambda: reasons[-1] == expected[name].value)
             assert f"stopped: {expected[name].value}" in nodes["controller"].log
