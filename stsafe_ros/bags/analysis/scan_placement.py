@@ -16,7 +16,7 @@ from stsafe_ros.sensing.sensor import DistanceSensor
 from stsafe_ros.signals import Mount, Odometry, Scan
 
 SHORT_BAG = 180.0  # s; in a longer one, scans are left out to bound the cost
-PERIOD = 0.39  # s that then pass at least between two scans of a lidar
+PERIOD = 0.48  # s that then pass at least between two scans of a lidar
 FARTHEST = 100.0  # m
 
 
