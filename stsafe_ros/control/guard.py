@@ -10,7 +10,8 @@ from stsafe_ros.gains import GUARDED_SHARE
 from stsafe_ros.geometry import NO_POINTS, Floats, Points
 from stsafe_ros.signals import State, Surroundings
 
-FORESIGHT = np.array([[0.0], [0.15], [0.35], [0.6]])  # s ahead at which a mover is in the way too
+FORESIGHT = np.linspace(0.0, 1.0, 10)[:, None]  # shares of the time that a stop takes
+SPARE_TIME, SPARE_ROOM = 0.45, 0.06  # s and m allowed for a mover's course being misjudged
 SHORTEST_HOLD = 0.04  # s for which a command is taken to last
 NOISE = 0.015  # m; without this allowance, noise would let a robot edge ever farther in
 TOUCHING = 1e-4  # m
@@ -33,18 +34,15 @@ class Guard:
         self._lag = 1 / drive.a
         self._hold = max(period, SHORTEST_HOLD)
         self._braking = math.inf if drive.takes_voltages else drive.model.max_acceleration
+        self._acceleration = drive.model.max_acceleration
         self._source: Surroundings | None = None
         self._stamp, self._least = 0.0, self._body
         self._standing = self._movers = self._drifts = NO_POINTS
         self._radii: Floats = np.empty(0)
         self._place, self._clear = 0j, 0.0  # there is this much room all round that place
 
-    def watch(self, seen: Surroundings, margin: float, cruise: float) -> None:
-        """Take the newest surroundings.
-
-        A mover that the robot could not outrun at `cruise` also stands where it soon will. For a
-        slower one that would only bar the way out.
-        """
+    def watch(self, seen: Surroundings, margin: float) -> None:
+        """Take the newest surroundings."""
         if seen is self._source:
             return
         self._source, self._stamp = seen, seen.stamp
@@ -52,10 +50,8 @@ class Guard:
         self._standing, self._movers, safe = seen.points, NO_POINTS, seen.safe_distances
         if len(seen.velocities):
             moves = seen.velocities != 0
-            self._standing, safe, drifts = seen.points[~moves], safe[~moves], seen.velocities[moves]
-            too_fast = ((np.abs(drifts) / max(cruise, TOUCHING) - 0.5) * 4).clip(0.1, 1.0)
-            self._movers = (seen.points[moves] + drifts * (too_fast * FORESIGHT)).ravel()
-            self._drifts = np.tile(drifts, len(FORESIGHT))
+            self._standing, safe = seen.points[~moves], safe[~moves]
+            self._movers, self._drifts = seen.points[moves], seen.velocities[moves]
         self._radii = np.maximum(GUARDED_SHARE * safe, self._least)
 
     def room(self, v: float, state: State, now: float) -> float:
@@ -64,6 +60,8 @@ class Guard:
         A point at distance d, φ off that way, is at least (d − r)/cos φ of driving from being
         within r.
         """
+        if v and self._runs_into_a_mover(v, state, now):
+            return 0.0
         speed = abs(v) if abs(v) > abs(state.v) else abs(state.v)
         plenty = self.coasting(speed) + 2 * self._hold * speed
         if not v or plenty < self._clear - abs(state.position - self._place):
@@ -88,6 +86,20 @@ class Guard:
             gaps = np.maximum(distances - self._least, TOUCHING)
             worst = max(worst, _urgency(offsets * way, distances, gaps))
         return 1 / worst if worst * plenty > 1 else math.inf
+
+    def _runs_into_a_mover(self, v: float, state: State, now: float) -> bool:
+        """Whether carrying on meets a mover head first, sooner than the robot could stop."""
+        seen = self._source
+        if seen is None or not len(seen.movers):
+            return False
+        way, speed = cmath.rect(math.copysign(1.0, v), -state.theta), state.v * math.copysign(1, v)
+        times = FORESIGHT * (SPARE_TIME + 2 * self._lag + max(speed, 0.0) / self._braking)
+        gained = np.minimum(max(abs(v) - speed, 0.0), self._acceleration * times)
+        movers = seen.movers + seen.mover_velocities * (times + now - self._stamp)
+        offsets = (movers - state.position) * way - (speed + gained / 2) * times
+        touches = np.abs(offsets) < seen.mover_radii + self._least + SPARE_ROOM
+        first = touches.argmax(axis=0), np.arange(len(seen.movers))
+        return bool((touches[first] & (offsets[first].real > 0)).any())
 
     def coasting(self, speed: float) -> float:
         """How far a zero command lets the robot run on."""

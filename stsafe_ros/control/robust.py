@@ -74,7 +74,7 @@ class RobustController(Controller):
         way = state.theta if v >= 0 else state.theta + math.pi
         if (v < 0 and not self._sees_behind) or not covers(surroundings, way):
             fastest = min(fastest, gains.recovery_speed)
-        self._guard.watch(surroundings, gains.guard_margin, reference.cruise or abs(v))
+        self._guard.watch(surroundings, gains.guard_margin)
         room = self._guard.room(v, state, then)
         if room < math.inf:
             limit = self._guard.command_limit(room, state.v if v > 0 else -state.v)

@@ -120,7 +120,7 @@ class Detour:
             elif finder.way is None:
                 lead = ROUTE_SPACING * len(reference.ahead)
             speed = min(speed, max(0.0, shadow + LEVELLING * (length - lead)))
-        if finder.falls_short or not _keeps_time(reference):
+        if finder.falls_short or not (finder.way is None or _keeps_time(reference)):
             speed = min(speed, math.sqrt(2 * braking * length), 2 * length + THERE)
         if finder.way is None:
             return speed

@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 import pytest
 from support.driving import line, surroundings_of
 
@@ -11,9 +12,9 @@ from stsafe_ros.model import RobotModel
 from stsafe_ros.signals import State
 
 
-def room(v, *parts, **more):
+def room(v, *parts, movers=None, **more):
     guard = Guard(Drive(RobotModel(), takes_voltages=True), 0.02)
-    guard.watch(surroundings_of(*parts, **more), 0.02, abs(v))
+    guard.watch(surroundings_of(*parts, **more)._replace(**movers or {}), 0.02)
     return guard.room(v, State(0j, 0, v, 0), 0)
 
 
@@ -32,9 +33,17 @@ def test_from_inside_it_may_leave_but_not_go_deeper():
     assert room(-0.3, 0.2 + 0j) == math.inf
 
 
-def test_a_mover_about_to_cross_is_in_the_way():
-    assert room(0.5, 0.2 + 0.6j, velocity=-1j) < 0.02
-    assert room(0.5, 0.2 + 0.6j, velocity=1j) == math.inf
+@pytest.mark.parametrize(
+    ("place", "velocity", "expected"),
+    [(0.5 + 0.8j, -1j, 0), (0.5 + 0.8j, 1j, math.inf), (0.05 + 1j, -1j, math.inf)],
+    ids=["about to cross", "going away", "the robot gets out of its way by driving on"],
+)
+def test_a_mover_is_in_the_way_where_it_will_be_met(place, velocity, expected):
+    fields = ("movers", "mover_velocities", "mover_radii")
+    movers = {
+        name: np.array([value]) for name, value in zip(fields, (place, velocity, 0.2), strict=True)
+    }
+    assert room(0.5, movers=movers) == expected
 
 
 @pytest.mark.parametrize("takes_voltages", [True, False])
