@@ -99,7 +99,7 @@ class Guard:
         offsets = (movers - state.position) * way - (speed + gained / 2) * times
         touches = np.abs(offsets) < seen.mover_radii + self._least + SPARE_ROOM
         first = touches.argmax(axis=0), np.arange(len(seen.movers))
-        return bool((touches[first] & (offsets[first].real > 0)).any())
+        return bool((touches[first] & (offsets[first].real > -2 * SPARE_ROOM)).any())
 
     def coasting(self, speed: float) -> float:
         """How far a zero command lets the robot run on."""

@@ -18,20 +18,17 @@ from stsafe_ros.signals import Reference, State, Surroundings, Task
 from stsafe_ros.supervision.obstacles import Obstacles
 from stsafe_ros.supervision.way import Way
 
-SWERVES = np.linspace(-1, 1, 15) * (0.2 + 1.8 * np.linspace(-1, 1, 15) ** 2)  # rad off the last
-# Shares of the wanted speed, in the first and the second half of a trial.
+SWERVES = np.array([-2, -1.2, -0.6, -0.3, -0.12, -0.04, 0, 0.04, 0.12, 0.3, 0.6, 1.2, 2])  # rad
+# Shares of the wanted speed, in the first and in the second half of a trial.
 SPEEDS = np.array([(1, 1), (0.7, 0.7), (0.4, 1), (0, 1), (0, 0), (1, 0), (-0.7, -0.7)])
 STEPS = 10  # of each trial
 REACTION = 0.2  # s before a new course or speed begins to tell
-POWER = 3
-FACE = 0.3
-SPW = 0.05
 MERGE = 0.8  # m ahead at which the robot aims for its lane
 DOUBT = 0.15  # s of a mover's travel that are added to the safe distance: it may turn
-OUTRUN = 0.6  # of the robot's speed, below which a mover is driven round like a standing thing
-FORESIGHT = 2.5  # s over which the weight of a meeting falls to a third
-INTRUSION = 15.0  # the cost of coming as near as touching
-KEEP_RIGHT = 0.25  # the cost of passing a robot on the wrong side
+ROBOT_LIKE = 0.6, 1.5  # shares of the robot's speed. A slower mover is simply driven round
+KEEP_RIGHT = 0.55  # m that it aims aside for each metre ahead, so that two robots agree
+FORESIGHT = 1.3  # s over which the weight of a meeting falls to a third
+INTRUSION = 25.0  # the cost of coming as near as touching
 STEADINESS = 0.5  # the cost of changing the course by a radian, squared
 
 
@@ -51,7 +48,7 @@ class GivingWay:
     ) -> tuple[Points, Floats]:
         """Where the movers that the robot can simply drive round will be met, and their zones."""
         speeds = np.abs(seen.mover_velocities)
-        slow = speeds < OUTRUN * cruise
+        slow = speeds < ROBOT_LIKE[0] * cruise
         offsets, velocities = seen.movers[slow] - position, seen.mover_velocities[slow]
         distances = np.abs(offsets) + 1e-9
         zones = self._safe_distance + seen.mover_radii[slow] + DOUBT * speeds[slow]
@@ -68,45 +65,37 @@ class GivingWay:
         times, (distances, headings, _) = _trial_times(way, speed), way.bends()
         rejoining = 1j * way.aside * np.exp(1j * headings - distances.clip(0) / MERGE)
         places = np.interp(speed * times, distances, way.nodes[1 : len(distances) + 1] + rejoining)
-        return bool(
-            self._meetings(now, times, places[:, None], seen, 0.0, 0.0, spare)[0]
-            > INTRUSION * 0.04**POWER
-        )
+        return bool(self._intrusions(now, times, places[:, None], seen, spare)[0] > 0.001)
 
     def course(
-        self,
-        now: float,
-        state: State,
-        way: Way,
-        speed: float,
-        reference: Reference,
-        obstacles: Obstacles,
+        self, now: float, state: State, way: Way, speed: float, wish: Reference, known: Obstacles
     ) -> Course | None:
         """What to drive in place of `way` at `speed`, or None if no mover calls for that."""
-        seen, last, self._last = obstacles.seen, self._last, None
-        if not self.meets_a_mover(now, way, speed, seen, 0.0 if last is None else 0.1):
+        seen, last, self._last = known.seen, self._last, None
+        if not self.meets_a_mover(now, way, speed, seen, 0.0 if last is None else 0.12):
             return None
-        top, (distances, headings, _) = max(speed, reference.cruise / 2), way.bends()
+        top, (distances, headings, _) = max(speed, wish.cruise / 2), way.bends()
         times = _trial_times(way, top)
         heading, pace = (state.theta, state.v) if last is None else last[:2]
         angles = (wrap(2 * (heading - headings[0])) / 2 + SWERVES).clip(-1.3, 1.3)
         lanes = np.append(way.aside + MERGE * np.tan(angles), 0.0)
         lanes, speeds = np.tile(lanes, len(SPEEDS)), np.repeat(top * SPEEDS.T, len(lanes), axis=1)
         reverses = self._model.reverses and covers(seen, state.theta + math.pi)
-        places, courses, ends = self._try_out(
-            coast(state, REACTION), way, times[1], lanes, speeds, reverses
-        )
-        # Progress is towards a place far along the way, or else to where a timed reference will be.
-        is_timed = reference.task is Task.TIMED
-        left = min(way.length, speed * times[-1] if is_timed else 8.0) - ends
-        costs = np.abs(left) + _time_in_zones(places, obstacles)
+        start = coast(state, REACTION)
+        places, courses, ends = self._try_out(start, way, times[1], lanes, speeds, reverses)
+
+        # Progress is towards a place far along the way, or to where a timed reference will be.
+        aim = complex(min(way.length, speed * times[-1] if wish.task is Task.TIMED else 8.0))
+        if _has_robot_ahead(seen, state.position, headings[0], top):
+            aim *= 1 - 1j * KEEP_RIGHT * min(max(way.length - 1, 0.0) / 2.5, 1.0)
+        costs = np.abs(aim - ends) + _time_in_zones(places, known)
         # From its end each trial heads on to there, so that putting a meeting off gains nothing.
-        onward = left * np.exp(1j * np.interp(ends.real, distances, headings))
-        onward *= np.minimum(1.0, top * (times[-1] - times[-2]) / (np.abs(left) + 1e-9))
+        onward = (aim - ends) * np.exp(1j * np.interp(ends.real, distances, headings))
+        onward *= np.minimum(1.0, top * (times[-1] - times[-2]) / (np.abs(onward) + 1e-9))
         further = np.vstack((places, places[-1] + onward))
-        costs += self._meetings(now + REACTION, times, further, seen, 2 * top, headings[0])
-        swerves = np.angle(courses / cmath.rect(1.0, heading))
-        costs += STEADINESS * (np.minimum(swerves**2, 1.0) + ((speeds[0] - pace) / top) ** 2 * SPW)
+        costs += self._intrusions(now + REACTION, times, further, seen, 0.0)
+        swerves = np.minimum(np.abs(np.angle(courses / cmath.rect(1.0, heading))), 1.0)
+        costs += STEADINESS * (swerves**2 + ((speeds[0] - pace) / top / 3) ** 2)
         best = int(costs.argmin())
         pace = speeds.item(0, best) if reverses else abs(speeds.item(0, best))
         self._last = Course(cmath.phase(courses[best]), pace, places[:, best].copy())
@@ -145,45 +134,34 @@ class GivingWay:
             places[index + 1], theta, v = places[index] + move, theta + turn, v + change
         return places, courses[0], local
 
-    def _meetings(
-        self,
-        now: float,
-        times: Floats,
-        places: Points,
-        seen: Surroundings,
-        robot_speed: float,
-        heading: float,
-        spare: float = 0.0,
+    def _intrusions(
+        self, now: float, times: Floats, places: Points, seen: Surroundings, spare: float
     ) -> Floats:
-        """Each trial's cost for the movers that it comes near.
-
-        One slower than `robot_speed` may be a robot that keeps right, so this one does too.
-        """
-        velocities, speeds = seen.mover_velocities, np.abs(seen.mover_velocities)
+        """Each trial's cost for the movers' zones that it enters, the deeper and the sooner."""
+        velocities = seen.mover_velocities
         movers = seen.movers + velocities * (times[:, None] + now - seen.stamp)
         offsets = places[:, :, None] - movers[:, None, :]
         moves = offsets[1:] - offsets[:-1] + 1e-9
-        relative = offsets[:-1] / moves
-        shares = np.minimum(np.maximum(-relative.real, 0.0), 1.0)
-        zones = self._safe_distance + DOUBT * speeds + spare
-        distances = np.abs(offsets[:-1] + moves * shares) - seen.mover_radii
-        depths = (zones - distances) / (zones - self._model.radius)
-        when = times[:-1, None, None] + shares * np.diff(times)[:, None, None]
-        weights = np.exp(-when / FORESIGHT)
-        intrusions = INTRUSION * weights * np.maximum(depths, 0.0) ** POWER
-        is_oncoming = (speeds < robot_speed) & (
-            (velocities * cmath.rect(1.0, -heading)).real < FACE * speeds
-        )
-        wrong_side = (relative.imag > 0) & (shares > 0) & is_oncoming
-        wrong = KEEP_RIGHT * (wrong_side * (1 + depths / 2)).clip(0, 1).mean(axis=0)
-        costs: Floats = (intrusions.max(axis=0) + intrusions.mean(axis=0) + 3 * wrong).sum(axis=1)
+        nearest = np.minimum(np.maximum(-(offsets[:-1] / moves).real, 0.0), 1.0)  # in each step
+        distances = np.abs(offsets[:-1] + moves * nearest) - seen.mover_radii
+        zones = self._safe_distance + DOUBT * np.abs(velocities) + spare
+        depths = np.maximum(zones - distances, 0.0) / (zones - self._model.radius)
+        weights = INTRUSION * np.exp(-(times[1:] + times[:-1]) / (2 * FORESIGHT))
+        intrusions = weights[:, None, None] * depths * depths * depths
+        costs: Floats = (intrusions.max(axis=0) + intrusions.mean(axis=0)).sum(axis=1)
         return costs
+
+
+def _has_robot_ahead(seen: Surroundings, position: complex, heading: float, speed: float) -> bool:
+    paces = np.abs(seen.mover_velocities) / speed
+    is_ahead = ((seen.movers - position) * cmath.rect(1.0, -heading)).real > 0
+    return bool((is_ahead & (paces > ROBOT_LIKE[0]) & (paces < ROBOT_LIKE[1])).any())
 
 
 def _trial_times(way: Way, speed: float) -> Floats:
     """A trial's steps, and one long one after it. They end soon after the way does."""
     speed += 1e-9
-    span = min(min(max(1.2 / speed, 3.0), 5.0), way.length / speed / 1.5 + 1.5)
+    span = min(min(max(1.2 / speed, 3.0), 5.0), max(way.length, 0.0) / speed / 1.5 + 1.5)
     return np.append(np.arange(STEPS + 1) / STEPS, 1.5) * span
 
 
