@@ -29,6 +29,7 @@ ROBOT_LIKE = 0.6, 1.5  # shares of the robot's speed. A slower mover is simply d
 KEEP_RIGHT = 0.55  # m that it aims aside for each metre ahead, so that two robots agree
 FORESIGHT = 1.3  # s over which the weight of a meeting falls to a third
 INTRUSION = 25.0  # the cost of coming as near as touching
+LINGER = 0.7  # s for which it keeps giving way once the meeting seems to be off
 STEADINESS = 0.5  # the cost of changing the course by a radian, squared
 
 
@@ -42,13 +43,18 @@ class GivingWay:
     def __init__(self, model: RobotModel, safe_distance: float) -> None:
         self._model, self._safe_distance = model, max(safe_distance, 1.2 * model.radius)
         self._last: Course | None = None
+        self._met = -math.inf  # when the way last met a mover
 
     def slow_movers(
         self, seen: Surroundings, position: complex, cruise: float
     ) -> tuple[Points, Floats]:
-        """Where the movers that the robot can simply drive round will be met, and their zones."""
+        """Where the movers that the robot can simply drive round will be met, and their zones.
+
+        In traffic there are none: whoever is slow there is only giving way.
+        """
         speeds = np.abs(seen.mover_velocities)
-        slow = speeds < ROBOT_LIKE[0] * cruise
+        is_traffic = (speeds > ROBOT_LIKE[0] * cruise) & (speeds < ROBOT_LIKE[1] * cruise)
+        slow = (speeds < ROBOT_LIKE[0] * cruise) & (is_traffic.sum() < 2)
         offsets, velocities = seen.movers[slow] - position, seen.mover_velocities[slow]
         distances = np.abs(offsets) + 1e-9
         zones = self._safe_distance + seen.mover_radii[slow] + DOUBT * speeds[slow]
@@ -72,7 +78,9 @@ class GivingWay:
     ) -> Course | None:
         """What to drive in place of `way` at `speed`, or None if no mover calls for that."""
         seen, last, self._last = known.seen, self._last, None
-        if not self.meets_a_mover(now, way, speed, seen, 0.0 if last is None else 0.12):
+        if self.meets_a_mover(now, way, speed, seen, 0.0 if last is None else 0.12):
+            self._met = now
+        elif last is None or not (len(seen.movers) and 0 <= now - self._met < LINGER):
             return None
         top, (distances, headings, _) = max(speed, wish.cruise / 2), way.bends()
         times = _trial_times(way, top)
