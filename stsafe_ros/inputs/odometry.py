@@ -120,12 +120,11 @@ class OdometryTracker:
         if self.latest is None:
             return False
         position, theta, v, omega = self.latest
-        moved, turned = state.position - position, state.theta - theta
-        ahead, span = cmath.rect(elapsed, theta), abs(elapsed)
-        off = min(abs(moved - v * ahead), abs(moved - self._speed.from_poses * ahead))
-        rates = omega, self._turn_rate.from_poses
-        return (
-            off > JUMP_DISTANCE + span * min(span * 5, 1.0) * self._top_speed
-            or min(abs(wrap(turned - rate * elapsed)) for rate in rates)
-            > JUMP_ANGLE + span * self._top_turn_rate
-        )
+        moved, ahead, span = state.position - position, cmath.rect(elapsed, theta), abs(elapsed)
+        distance = JUMP_DISTANCE + span * min(span * 5, 1.0) * self._top_speed
+        if abs(moved - v * ahead) > distance < abs(moved - self._speed.from_poses * ahead):
+            return True
+        turned, angle = state.theta - theta, JUMP_ANGLE + span * self._top_turn_rate
+        if abs(wrap(turned - omega * elapsed)) <= angle:
+            return False
+        return abs(wrap(turned - self._turn_rate.from_poses * elapsed)) > angle

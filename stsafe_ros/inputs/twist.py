@@ -1,14 +1,15 @@
 """Odometry's twist, checked against its poses."""
 
 import math
-from collections import deque
+
+from stsafe_ros.geometry import clamp
 
 MEMORY = 0.5  # s over which the two are compared
 TOLERANCE = 0.15  # share of the motion by which they may differ
 LAG = 0.05  # s by which a twist may be late or early, beyond half the time between messages
 AGAIN = 1.0  # s within which a second contradiction shows that the first was no small jump
 PROBATION = 10.0  # s of motion without one, after which a twist is trusted again
-BASELINE = 0.035  # s, at least, over which a speed is taken from the poses
+BASELINE = 0.025  # s, at least, over which a speed is taken from the poses
 
 
 class SpeedCheck:
@@ -18,8 +19,9 @@ class SpeedCheck:
         """`slack` is the distance or angle by which they may always differ."""
         self.from_poses = 0.0
         self._top, self._slack = top, slack
-        self._steps: deque[tuple[float, float]] = deque(maxlen=64)  # each one's time and motion
+        self._time = self._moved = 0.0  # since `from_poses` was last taken
         self._reported = self._mean = self._excess = self._motion = 0.0
+        self._absurd = False
         self._since_contradiction, self._probation = math.inf, 0.0
 
     @property
@@ -28,23 +30,20 @@ class SpeedCheck:
 
     def restart(self, reported: float) -> float:
         """The speed to use at a first pose, or after a jump."""
-        self._steps.clear()
-        self._excess = 0.0
+        self._time = self._moved = self._excess = 0.0
         if self.trusted and abs(reported) < 3 * self._top:
             self._reported = self._mean = self.from_poses = reported
         return self.from_poses
 
     def update(self, reported: float, moved: float, elapsed: float) -> float:
         """The speed to use, given how far the pose has moved since the last message."""
-        self._steps.append((elapsed, moved))
-        time = motion = 0.0
-        for step in reversed(self._steps):
-            time, motion = time + step[0], motion + step[1]
-            if time >= BASELINE:
-                break
-        limit = 1.5 * self._top
-        self.from_poses = min(max(motion / time, -limit), limit)
-        if not abs(reported) < 3 * self._top:  # as some bases report when the yaw wraps
+        self._time, self._moved = self._time + elapsed, self._moved + moved
+        if self._time >= BASELINE:
+            self.from_poses = clamp(self._moved / self._time, 1.5 * self._top)
+            self._time = self._moved = 0.0
+        was_absurd, self._absurd = self._absurd, not abs(reported) < 3 * self._top
+        if self._absurd:  # some bases report that once when the yaw wraps
+            self._probation = PROBATION if was_absurd else self._probation
             return self.from_poses
         leap = min(abs(reported - self.from_poses), abs(reported - self._reported)) > self._top / 2
         self._compare(reported, moved, elapsed)

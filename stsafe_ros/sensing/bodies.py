@@ -13,10 +13,9 @@ from stsafe_ros.sensing.segments import SLIGHT, WIDEST_BODY, Segments
 from stsafe_ros.sensing.sweep import Sweep
 from stsafe_ros.sensing.tracks import Body
 
-REACH = 4.5  # m within which motion is looked for
 NARROWEST = 0.075  # m, of a body that can show a sign of motion
 QUICK, SLOW = 0.3, 0.9  # s back to the two scans that a scan is compared with
-STAYED = 0.04  # m from a point of the nearer of those, within which a point has not moved
+STAYED = 0.04  # m from a point of either, within which a point has not moved
 STEP = 0.35  # m from a place that has emptied to the body that may have left it
 
 
@@ -39,23 +38,26 @@ class BodyFinder:
         """The scan's bodies; none unless one of them stirs, or `all_` are asked for."""
         ranges = seen.ranges[seen.starts]
         small = (seen.widths < WIDEST_BODY) & (seen.widths + ranges * sweep.increment > SLIGHT)
-        snapshot = Snapshot(sweep, seen, small & (ranges < REACH) & real[seen.starts])
+        snapshot = Snapshot(sweep, seen, small & real[seen.starts])
         earlier = self._swap_for_earlier(snapshot)
         strange = (snapshot.small[seen.labels] & ~found.settled).nonzero()[0]
-        if not earlier or not (all_ or len(strange) > 1):
+        if not earlier:
             return []
 
         def count(chosen: Indices) -> list[int]:
             counts: list[int] = np.bincount(seen.labels[chosen], minlength=len(small)).tolist()
             return counts
 
-        points = seen.points[strange]
+        strangers, points = count(strange), seen.points[strange]
+        if not all_ and max(strangers, default=0) < 2:
+            return []
         intruders = count(strange[_intrude(points, sweep, earlier)])
         emptied = _emptied(sweep, found, marks)
-        if not (all_ or len(emptied) > 1 or max(intruders) > 1):
+        if not (all_ or len(emptied) > 1 or max(intruders, default=0) > 1):
             return []
-        gaps = np.abs(points[:, None] - earlier[0].seen.points).min(axis=1, initial=math.inf)
-        strangers, shifted = count(strange), count(strange[gaps > STAYED])
+        before = np.concatenate([each.seen.points for each in earlier])
+        gaps = np.abs(points[:, None] - before).min(axis=1, initial=math.inf)
+        shifted = count(strange[gaps > STAYED])
         sizes, bodies = np.bincount(seen.labels).tolist(), []
         for body, clear in _describe(snapshot):
             label, reach = body.label, STEP + body.width / 2

@@ -25,21 +25,29 @@ SLIP, JITTER = 0.1, 0.1  # share of a turn, and s of a change in its rate, that 
 UPSET = 0.08  # share of the points that must be seen through before an explanation is sought
 GAIN = 0.15  # share of the points that it must fit and odometry must not
 ELSEWHERE = 0.4  # share, of both scans added, that is seen through if the robot is somewhere else
-VOTES = {Reason.WRONG_MOUNT: 2, Reason.WHEELS_SPIN: 2, Reason.CARRIED_OFF: 3}  # checks running
+VOTES = 2  # checks running that must find one; one more for being carried, which explains anything
 
 # The explanations, in the order of their rows. Ordinary drift: all these turns with each scale.
 DRIFTS = (np.exp(1j * np.arange(-4, 5) * 0.03)[:, None, None], np.array([[0.75], [1.0], [1.25]]))
 YAWS = np.arange(24) * math.tau / 24
+SQUARE = len(YAWS) // 4  # steps in a right angle
 DRIFTING = slice(0, DRIFTS[0].size * DRIFTS[1].size)
-SPINNING = slice(DRIFTING.stop, DRIFTING.stop + 2)  # it stands, or only turns
+SPINNING = slice(DRIFTING.stop, DRIFTING.stop + 3)  # it stands, only turns, or creeps
 MOUNTED = slice(SPINNING.stop, None)  # at each of the yaws, and then at each upside down
-ODD = 0.015 * (np.arange(len(YAWS)) % 6 > 0)  # handicaps, which settle ties for the likelier
+ODD = 0.015 * (np.arange(len(YAWS)) % SQUARE > 0)  # handicaps, which settle ties for the likelier
 HANDICAPS = np.concatenate((np.zeros(SPINNING.stop), 0.01 + ODD, 0.035 + ODD + 0.005 * (YAWS > 0)))
 
 
 class Contradiction(NamedTuple):
     reason: Reason
     mount: Mount | None = None  # the one that fits
+
+
+class Explanation(NamedTuple):
+    row: int  # of the one that fits best
+    gain: float  # the share of the points that it fits and drift does not
+    fitting: float  # the share that it fits
+    mount_row: int  # of the best among the mounts
 
 
 class MotionCheck:
@@ -52,9 +60,15 @@ class MotionCheck:
         self._mount = mount
         self._kept: deque[Reading] = deque(maxlen=12)
         self._travelled = 0.0
+        self._borne_out = False  # the scans have once agreed with a drive, so the mount is right
         self._suspected: Reason | None = None
         self._votes = 0
         self._before: Reading | None = None  # the scan from before what is suspected
+
+    def forget(self) -> None:
+        """The earlier scans are void."""
+        self._kept.clear()
+        self._votes = 0
 
     def update(self, reading: Reading, uneasy: bool) -> Contradiction | None:
         """A contradiction, once it is plain or has been found in enough checks running.
@@ -78,54 +92,55 @@ class MotionCheck:
         if self._votes and self._suspected is Reason.CARRIED_OFF:
             earlier = self._before or earlier
         found, plain = self._judge(earlier, reading) if earlier is not reading else (None, False)
-        if found and found.reason is Reason.CARRIED_OFF and self._has_stood(last, reading):
+        if found and found.reason is not Reason.WHEELS_SPIN and self._has_stood(last, reading):
             found = Contradiction(Reason.WHEELS_SPIN)  # they began to between the two scans
         if found is None:
             self._votes = 0
             return None
-        self._votes = 1 + self._votes * (found.reason is self._suspected)
-        self._suspected, self._before = found.reason, earlier
-        return found if plain or self._votes >= VOTES[found.reason] else None
+        self._votes, self._suspected, self._before = self._votes + 1, found.reason, earlier
+        vague = found.reason is Reason.CARRIED_OFF and self._travelled > FIRST_METRE
+        return found if plain or self._votes >= VOTES + vague else None
 
     def _judge(self, earlier: Reading, later: Reading) -> tuple[Contradiction | None, bool]:
         (before, walled), (after, still_walled) = _telling(earlier), _telling(later)
-        if not len(before) or not len(after):
+        walled = walled and still_walled
+        if not (len(before) and len(after) and (walled or self._travelled < FIRST_METRE)):
             return None, False
         turn = wrap(later.state.theta - earlier.state.theta)
         blur = earlier.sweep.blur + later.sweep.blur + SLIP * abs(turn)
         blur += JITTER * abs(later.state.omega - earlier.state.omega)
         come, gone = _seen_through(after, earlier, blur), _seen_through(before, later, blur)
         shares = len(come) / len(after), len(gone) / len(before)
+        driven = abs(later.state.position - earlier.state.position)
         if sum(shares) < UPSET:
+            self._borne_out |= walled and driven > BASELINE / 3
             return None, False
 
-        walled = walled and still_walled
-        row, gain, fitting = self._explain(earlier, later, after, turn)
-        enough = 0.85 if not walled else 0.35 if self._travelled < FIRST_METRE else 0.6
-        if gain > GAIN and row >= MOUNTED.start and fitting > enough:
+        row, gain, fitting, best_mount = self._explain(earlier, later, after, turn)
+        if gain > GAIN and row >= MOUNTED.start and fitting > (0.6 if walled else 0.85):
             plain = walled and gain > 2 * GAIN and fitting > 0.85
             return Contradiction(Reason.WRONG_MOUNT, self._mount_in(row)), plain
         if gain > GAIN and row < MOUNTED.start and fitting > 0.6 and walled:
             return Contradiction(Reason.WHEELS_SPIN), False
-        if row < DRIFTING.stop and fitting > 0.7:
-            return None, False
         offsets = np.concatenate((come, gone)) - later.sweep.origin
         all_round = abs((offsets / np.abs(offsets)).mean()) < 0.6
-        if walled and all_round and sum(shares) > ELSEWHERE and min(shares) > UPSET:
-            return Contradiction(Reason.CARRIED_OFF), False
-        return None, False
+        elsewhere = walled and all_round and sum(shares) > ELSEWHERE and min(shares) > UPSET
+        if not elsewhere or (row < DRIFTING.stop and fitting > 0.7):
+            return None, False
+        if driven > FITS and not self._borne_out:
+            return Contradiction(Reason.WRONG_MOUNT, self._mount_in(best_mount, SQUARE)), False
+        return Contradiction(Reason.CARRIED_OFF), False
 
     def _has_stood(self, last: Reading, reading: Reading) -> bool:
         """Whether standing fits the newest scan better than the motion since the last check."""
         turn, (points, _) = wrap(reading.state.theta - last.state.theta), _telling(reading)
         if _apart(last, reading) < FITS or not len(last.seen.points):
             return False
-        return SPINNING.start <= self._explain(last, reading, points, turn)[0] < SPINNING.stop
+        return SPINNING.start <= self._explain(last, reading, points, turn).row < SPINNING.stop
 
     def _explain(
         self, earlier: Reading, later: Reading, points: Points, turn: float
-    ) -> tuple[int, float, float]:
-        """The explanation that fits best; the share that it gains on drift; and that it fits."""
+    ) -> Explanation:
         back = cmath.rect(1.0, -earlier.state.theta - self._mount.theta)  # to the earlier lidar
         surface = (earlier.seen.points - earlier.sweep.origin) * back
         shift = (later.sweep.origin - earlier.sweep.origin) * back
@@ -133,18 +148,25 @@ class MotionCheck:
         unturned, shifts = arms * cmath.rect(1.0, -turn), shift * np.exp(-1j * YAWS)[:, None]
         mirrored = unturned * cmath.rect(1.0, -turn) + shifts.conj()
         drifting = (arms * DRIFTS[0] + shift * DRIFTS[1]).reshape(-1, len(arms))
-        guesses = np.vstack((drifting, unturned, arms, arms + shifts, mirrored))
+        guesses = np.vstack((drifting, unturned, arms, arms + 0.4 * shift, arms + shifts, mirrored))
         errors = misfits(surface[None], guesses) / (FITS + 0.005 * np.abs(arms))
         costs = np.minimum(errors, 2.0).mean(axis=1) + HANDICAPS
         row = int(costs.argmin())
         fits, fitted = errors[row] < 1, errors[costs[DRIFTING].argmin()] < 1
         gain = np.mean(fits & ~fitted) - 2 * np.mean(fitted & (errors[row] > 2))
-        return row, float(gain), float(fits.mean())
+        mount = MOUNTED.start + int(costs[MOUNTED].argmin())
+        return Explanation(row, float(gain), float(fits.mean()), mount)
 
-    def _mount_in(self, row: int) -> Mount:
+    def _mount_in(self, row: int, steps: int = 1) -> Mount:
+        """With its yaw rounded to so many steps, for a scan that is too blurred to say more."""
         mirrored, yaw = divmod(row - MOUNTED.start, len(YAWS))
         x, y, theta, upside_down = self._mount
-        return Mount(x, y, wrap(theta + YAWS.item(yaw)), upside_down != bool(mirrored))
+        return Mount(
+            x,
+            y,
+            wrap(theta + YAWS.item(round(yaw / steps) * steps % len(YAWS))),
+            upside_down != bool(mirrored),
+        )
 
 
 def _apart(one: Reading, other: Reading) -> float:

@@ -1,19 +1,21 @@
 """Where the floor lies in the odometry frame, which drifts over it."""
 
 import math
+from collections import deque
 
 from stsafe_ros.geometry import Pose, wrap
 from stsafe_ros.sensing.frames import slide
 from stsafe_ros.sensing.matching import Doubt
 from stsafe_ros.signals import State
 
-SLIP = 0.05  # share of a distance or a turn by which odometry may be out
-VEER = 0.03  # rad by which it may be out for each metre
-JITTER = 0.02  # s by which its poses and the scans may be out of step
-LEAST = 1e-3  # m and rad of doubt, even at rest
-MOST_DISTRUST = 6.0  # times all that, for odometry that keeps needing large corrections
-LOST = 0.05  # m or rad of doubt
-WORTH_MATCHING = 0.012  # m or rad of doubt
+SLIP = 0.015  # share of a distance or a turn by which odometry may be out
+VEER = 0.008  # rad by which it may be out for each metre
+JITTER = 0.003  # s by which its poses and the scans may be out of step
+LEAST = 3e-4  # m and rad of doubt, even at rest
+FIRST_DISTRUST, MOST_DISTRUST = 4.0, 20.0  # times all that: it follows the corrections needed
+LOST = 0.04  # m or rad of doubt
+WORTH_MATCHING = 0.005  # m or rad of doubt
+STEADY_SCANS = 10  # before a disagreement, whose corrections may already be spoilt by its cause
 MATCHING_ERROR = 0.015  # m, and as many rad; the matcher alone may stray that far
 STRAYING = 0.004  # m more for each metre from the start, and a quarter as many rad
 
@@ -29,11 +31,11 @@ class Floor:
         self.correction = Pose()  # the odometry frame in the floor's frame
         self.frame = Pose()  # the floor's frame in the odometry frame
         self.drifts = False
-        self._steady = Pose()
+        self._steady = deque([Pose()], maxlen=STEADY_SCANS)
         self._start: complex | None = None
         self._matched: State | None = None
         self._time = math.inf
-        self._distrust = MOST_DISTRUST / 2
+        self._distrust = FIRST_DISTRUST
         self._farthest = 0.0
 
     def doubt(self, state: State) -> Doubt | None:
@@ -56,7 +58,7 @@ class Floor:
         if any(step):
             robot = self.correction.to_parent(state.position)
             shift = abs(step.to_parent(robot) - robot)
-            surprise = 2 * max(shift / doubt.shift, abs(step.theta) / doubt.turn)
+            surprise = 3 * max(shift / doubt.shift, abs(step.theta) / doubt.turn)
             distrust = self._distrust * (0.8 + 0.2 * min(surprise, 5.0))
             self._distrust = min(max(distrust, 1.0), MOST_DISTRUST)
             self.correction = step.compose(self.correction)
@@ -66,7 +68,8 @@ class Floor:
 
         While scans and memory agree they are `steady`, and `revert` will come back to them.
         """
-        self._steady = self.correction if steady else self._steady
+        if steady:
+            self._steady.append(self.correction)
         elapsed, self._time = min(max(time - self._time, 0.0), 1.0), time
         if not self.drifts:
             self._start = position if self._start is None else self._start
@@ -80,7 +83,8 @@ class Floor:
 
     def revert(self) -> None:
         """Take back what was matched while the scans made no sense."""
-        self.correction = self._steady
+        self.correction = self._steady[0]
+        self._steady = deque([self.correction], maxlen=STEADY_SCANS)
 
     def jump(self) -> None:
         """The odometry's pose has jumped, so the next one says nothing of the way driven."""

@@ -2,8 +2,8 @@
 
 Points are fitted to the nearest marks by point-to-line least squares, against a spring that holds
 the robot where odometry puts it. Walls always count. Smaller things may be moving, so they count
-only where many have stood for a while. A direction that nothing fixes, such as along a corridor, is
-left to odometry altogether.
+only beside a wall, and only where many have stood for a while. A direction that no wall fixes, such
+as along a corridor, is left to odometry altogether.
 """
 
 import cmath
@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stsafe_ros.geometry import NO_FLOATS, NO_POINTS, Floats, Points, Pose
+from stsafe_ros.geometry import Floats, Points, Pose
 from stsafe_ros.sensing.memory import WIDE, Memory
 from stsafe_ros.sensing.scan import Indices, Mask, range_noise
 from stsafe_ros.sensing.segments import WIDEST_BODY, Segments, patch_widths
@@ -21,7 +21,7 @@ from stsafe_ros.sensing.sweep import Sweep
 MOST, FEWEST = 100, 10  # points in a match
 CHORD = 0.15  # m to either side of a point, between which its surface's direction is taken
 PAIRING = 0.125  # m within which a point is paired with a mark
-ROUGHNESS = 0.01  # m by which a mark is off its surface
+ROUGHNESS = 0.015  # m by which a mark is off its surface
 POST_ERROR = 0.02  # m more for a post, which beams meet now here and now there
 STOOD, MANY = 2.0, 6  # s for which that many small things must have stood to count
 FIXING = 0.04  # share of the points' weight that must oppose a shift, or that is only their noise
@@ -50,6 +50,8 @@ def match(
     memory: Memory, sweep: Sweep, seen: Segments, usable: Mask, robot: complex, doubt: Doubt
 ) -> Pose:
     """The small motion that lays the scan on the memory. It is none if too little can be paired."""
+    if not (seen.widths > WIDEST_BODY).any():
+        return Pose()
     lines, near = _lines(sweep, seen, usable, robot), memory.near
     if len(lines.arms) < FEWEST:
         return Pose()
@@ -65,7 +67,8 @@ def match(
             continue
         paired &= (near.facings[marks] * normals.conj()).real > 0  # the same side of the thing
         old = paired & ~on_walls & near.solid[marks] & (near.born[marks] < sweep.time - STOOD)
-        paired &= on_walls | old if len(set(lines.labels[old].tolist())) >= MANY else on_walls
+        crowded = len(set(lines.labels[old].tolist())) >= MANY
+        paired &= on_walls | old if crowded and (paired & on_walls).any() else on_walls
         if np.count_nonzero(paired) < FEWEST:
             return Pose()
         variances = (lines.variances + 1 / near.weights[marks])[paired]
@@ -74,14 +77,25 @@ def match(
         shift, turn = shift + step, turn + swing
         if abs(step) + 2 * abs(swing) < CONVERGED:
             break
+    if (paired & ~on_walls).any():
+        shift = _across(shift, normals[paired & on_walls])
     origin = robot + shift - robot * cmath.rect(1.0, turn)
     return Pose(origin.real, origin.imag, turn)
 
 
+def _across(shift: complex, normals: Points) -> complex:
+    """The part of a shift that these walls bear out. Without them it may be a crowd that drifts."""
+    doubled = complex((normals**2).sum())  # its half angle is the direction that is fixed best
+    if len(normals) - abs(doubled) > FEWEST:
+        return shift
+    if len(normals) < FEWEST:
+        return 0j
+    best = cmath.sqrt(doubled / (abs(doubled) + 1e-9))
+    return best * (shift * best.conjugate()).real
+
+
 def _lines(sweep: Sweep, seen: Segments, usable: Mask, robot: complex) -> Lines:
     """A point on a smooth surface fixes the way across it. A thin post fixes both ways."""
-    if not len(seen.points):
-        return Lines(NO_POINTS, NO_POINTS, NO_FLOATS, seen.labels)
     ends = np.concatenate((seen.starts[1:], [len(seen.points)])) - 1
     chosen = usable.nonzero()[0][:: len(usable) // MOST + 1]
     points, ranges, labels = seen.points[chosen], seen.ranges[chosen], seen.labels[chosen]

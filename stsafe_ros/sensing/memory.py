@@ -21,6 +21,8 @@ DOUBT = 1.5  # s after which a mark that has not become solid is dropped
 SETTLING = 0.7  # s after which a solid mark is no foot that is about to be lifted
 THINNEST = 0.02  # m, of anything that must be kept although beams slip past it
 
+Discs = list[tuple[complex, float]]  # each one's centre and radius
+
 
 class Marks(NamedTuple):
     """Places on surfaces, about 5 cm apart. Each field has one value for each mark."""
@@ -152,15 +154,16 @@ class Memory:
         marks.solid[proven] = True
         self.revision += len(proven)
 
-    def erase(self, found: Comparison, moving: Mask, trail: list[tuple[complex, float]]) -> None:
-        """Void the marks under `moving` points, and the weak ones within the discs of `trail`."""
+    def erase(self, found: Comparison, moving: Mask, bodies: Discs, trail: Discs) -> None:
+        """Void the marks under `moving` points, within `bodies`, and if weak, on the `trail`."""
         marks = self.near
         marks.evidence[found.hits[moving & (found.hits != NOWHERE)]] = 0.0
-        if trail:
-            weak = ((marks.widths < WIDEST_BODY) & (marks.evidence < MOST_EVIDENCE)).nonzero()[0]
-            centres, radii = map(np.array, zip(*trail, strict=True))
-            within = (np.abs(marks.places[weak, None] - centres) < radii).any(axis=1)
-            marks.evidence[weak[within]] = 0.0
+        small = marks.widths < WIDEST_BODY
+        for discs, chosen in ((bodies, small), (trail, small & (marks.evidence < MOST_EVIDENCE))):
+            if discs:
+                centres, radii = map(np.array, zip(*discs, strict=True))
+                within = (np.abs(marks.places[chosen, None] - centres) < radii).any(axis=1)
+                marks.evidence[chosen.nonzero()[0][within]] = 0.0
 
     def renew(self, sweep: Sweep, seen: Segments, fresh: Mask) -> None:
         """Drop the marks that are worn away, and make new ones for the `fresh` points.

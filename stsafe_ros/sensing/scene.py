@@ -18,8 +18,10 @@ from stsafe_ros.sensing.segments import SLIGHT, WIDEST_BODY, Segments
 from stsafe_ros.sensing.sweep import Sweep
 from stsafe_ros.sensing.tracks import Tracker
 
-PERIOD = 0.35  # s between the scans of a lidar that are taken into the memory, if they show no news
-NEWS_REACH = 2.5  # m within which a small thing that is not remembered is news
+PERIOD = 0.45  # s between the scans of a lidar that are taken into the memory, if they show no news
+WATCHFUL = 2.0  # s from the start and from the last mover, in which every scan is
+NEWS_REACH = 2.0  # m within which a small thing that is not remembered is news
+URGENT = 0.7  # m within which even one strange return is
 UPSET = 0.04  # share of a scan's points, and m of a correction, that do not go with good odometry
 UNEASE = 3.0  # s for which that is remembered
 BLURRED = 0.03  # rad; a scan whose bearings are worse is not matched
@@ -55,6 +57,7 @@ class Scene:
         """Within `reach` of the lidar, what is remembered stands in for what is not seen."""
         self.floor = Floor()
         self._reach = reach
+        self._watchful = -math.inf  # when it began, or last saw a mover
         self._upset = -math.inf  # when a scan last disagreed with the memory
         self.forget()
 
@@ -72,7 +75,10 @@ class Scene:
         time, seen, floor = reading.sweep.time, reading.seen, self.floor
         velocities, silent = NO_POINTS, NO_FLOATS
         due = not 0 <= time - self._taken.get(lidar, -math.inf) < PERIOD
-        due = due or bool(self.tracker.tracks) or floor.is_lost(reading.state)
+        if not self._taken or self.tracker.movers():
+            self._watchful = time
+        watchful = self.tracker.tracks or abs(time - self._watchful) < WATCHFUL
+        due = due or bool(watchful) or floor.is_lost(reading.state)
         if due or (glance := self._glance(reading, WIDEST_BODY)).news:
             self._taken[lidar] = time
             velocities, silent = self._take(reading, lidar)
@@ -101,8 +107,11 @@ class Scene:
         known, again = self.memory.knows(correction.to_parent(seen.points[small]))
         strange, again = small[~known], again[~known]
         doubtful[strange] = slight = seen.widths[seen.labels[strange]] < SLIGHT
-        near = seen.ranges[strange] < NEWS_REACH
-        come = np.count_nonzero(near & ~slight) > 2 or bool((near & slight & again).any())
+        ranges = seen.ranges[strange]
+        near = ranges < NEWS_REACH
+        come = np.count_nonzero(near & ~slight) > 2 or bool(
+            (near & again | (ranges < URGENT)).any()
+        )
         return Glance(doubtful, hidden, come or len(gone) > 2)
 
     def _take(self, reading: Reading, lidar: str) -> tuple[Points, Floats]:
@@ -147,8 +156,9 @@ class Scene:
         velocities, moving = np.zeros(len(seen.starts), complex), np.zeros(len(seen.starts), bool)
         for track in movers:
             velocities[track.moving], moving[track.labels] = track.velocity, True
+        inside = [(track.position, track.width / 2) for track in movers if track.moving]
         trail = [(place, track.reach) for track in movers for place in track.trail]
-        self.memory.erase(found, velocities[seen.labels] != 0, trail)
+        self.memory.erase(found, velocities[seen.labels] != 0, inside, trail)
         return velocities[seen.labels], moving[seen.labels]
 
     def _silent(self, sweep: Sweep, found: Comparison) -> Floats:

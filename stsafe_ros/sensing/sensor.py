@@ -154,13 +154,14 @@ class DistanceSensor:
             self._jumped = odometry.jumped
             self._forget()
         if contradiction := source.check.update(reading, self._scene.is_uneasy(reading.sweep.time)):
-            if contradiction.reason is not Reason.WHEELS_SPIN:
-                self._scene.floor.revert()
-            source.contradiction = source.contradiction or contradiction
+            if source.contradiction is None or contradiction.mount:
+                source.contradiction = contradiction
             self._forget()
         if inputs.estop:
             self.resume()
         sighting = self._scene.observe(reading, frame)
+        if source.contradiction and source.contradiction.reason is not Reason.WHEELS_SPIN:
+            self._scene.floor.revert()
         source.arrived, source.reading, source.sighting = now, reading, sighting
         if len(sighting.silent):
             source.scanner.coverage.miss(sighting.silent - reading.state.theta)
@@ -185,7 +186,8 @@ class DistanceSensor:
     def _forget(self) -> None:
         self._scene.forget()
         for source in self._sources.values():
-            source.sighting, source.check = None, MotionCheck(source.scanner.mount)
+            source.sighting = None
+            source.check.forget()
 
     def _surroundings(
         self, now: float, state: State, anchored: Pose, reading: Reading, sighting: Sighting

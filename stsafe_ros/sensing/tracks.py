@@ -10,20 +10,22 @@ import numpy as np
 from stsafe_ros.sensing.sweep import Sweep
 
 LEG = 0.16  # m; a body narrower than this may be one of a person's two legs
-STRIDE = 0.7  # m between a person's legs, at most
+STRIDE, ABREAST = 0.72, 0.35  # m between a person's legs at most: along the way, and across it
 PERSON = 0.2  # m, the radius of the body that the legs carry
 LEG_ERROR = 0.1  # m between one leg and the middle of its person
 FASTEST = 2.5  # m/s
 SLOWEST = 0.05  # m/s; anything slower stands
 SHUFFLING = 0.2  # m/s; likewise for a person, whose feet are never quite still
-FIRST_SPEED = 1.0  # m/s, the deviation of a velocity that is not yet known
+FIRST_SPEED = 1.5  # m/s, the deviation of a velocity that is not yet known
 SWERVING = 0.08  # m/s², the deviation of an acceleration, and `AGILITY` more for each m/s
 AGILITY = 0.8  # 1/s
+WALKING = 0.7  # m/s; legs are at least as agile as at this speed, and what is faster may be legs
 SURPRISE = 3.0  # deviations off its course at which a mover has changed it
 SIGNS = 2  # scans that must show it where the lidar saw through, or its first place empty
 LATELY, PACE = 0.17, 0.35  # s over which it must have made good that share of its velocity
 RECENT = 1.0  # s of its past by which a track is judged
 COASTING = 0.65  # s for which a mover that is not seen is taken to carry on
+STEADY = 0.7  # share of that past in which a brisk mover must have kept its pace
 RESTING = 0.5  # s for which a mover stands before it is a standing thing
 MOST_TRACKS = 40
 
@@ -65,17 +67,17 @@ class Track:
 
     @property
     def has_legs(self) -> bool:
-        return self.width < LEG or self.time - self._paired < RECENT
+        return self.width < LEG or self.time - self._paired < 2 * RECENT
 
     @property
     def radius(self) -> float:
         """Of the disc that holds the whole body."""
-        return max(self.width / 2, PERSON * self.has_legs)
+        return max(self.width / 2, PERSON * (self.has_legs or abs(self.velocity) > WALKING))
 
     @property
     def reach(self) -> float:
         """How far from its middle a part of it may be."""
-        return (STRIDE + LEG) / 2 if self.has_legs else self.width / 2 + 0.03
+        return STRIDE / 2 + 0.03 if self.has_legs else self.width / 2 + 0.03
 
     def at(self, time: float) -> complex:
         return self.position + self.velocity * (time - self.time)
@@ -100,25 +102,36 @@ class Track:
             past.popleft()
         least = RECENT * (SHUFFLING if self.has_legs else SLOWEST)
         gone = any(abs(centre - p) > max(least, 2 * math.hypot(error, e)) for _, p, e in past)
-        lately = next((each for each in reversed(past) if time - each[0] > LATELY), past[0])
-        speed, first, middle = abs(self.velocity), past[0], past[len(past) // 2]
+        lately = next((fix for fix in reversed(past) if time - fix[0] > LATELY), past[0])
         past.append((time, centre, error))
-        if speed > SHUFFLING:
-            moving = [part.label for part in parts if not part.stays]
-            under_way = bool(moving) and self._keeps_pace(lately, past[-1])
+        if abs(self.velocity) > SHUFFLING:
+            pace = self._keeps_pace(lately, past[-1])
+            moving = [part.label for part in parts if pace and not part.stays]
         else:  # so slow a disc overlaps its last place
-            moving, under_way = self.labels[:], speed > SLOWEST and not self.has_legs
+            moving = self.labels * (abs(self.velocity) > SLOWEST and not self.has_legs)
         if not self.confirmed and any(p.intrudes or (left and p.face is not None) for p in parts):
             self._signs, self._moved = self._signs + 1, time
-            steady = speed > 2 * math.sqrt(self._covariance[2]) and len(past) > SIGNS
-            steady = (
-                steady and self._keeps_pace(first, middle) and self._keeps_pace(middle, past[-1])
-            )
-            if gone and steady and under_way and self._signs >= SIGNS:
+            if gone and moving and self._signs >= SIGNS and self._is_steady():
                 self.confirmed, self.trail = True, [place for _, place, _ in past]
-        self.moving = moving if self.confirmed and under_way else []
+        self.moving = moving if self.confirmed else []
         if self.moving and gone:
             self._moved = time
+
+    def is_leg_of(self, other: "Track") -> bool:
+        """Whether the two follow one person, a leg each."""
+        if not (self.has_legs and other.has_legs and len(self.labels) == len(other.labels) == 1):
+            return False
+        offset = self.at(other.time) - other.position
+        return other.confirmed and _is_stride(offset, other.velocity)
+
+    def _is_steady(self) -> bool:
+        """Whether its velocity is sure, and has held in both halves of the last of its past."""
+        past = [fix for fix in self._past if self.time - fix[0] < STEADY * RECENT]
+        past = past if abs(self.velocity) > SHUFFLING else list(self._past)
+        if len(past) <= SIGNS or abs(self.velocity) < 2 * math.sqrt(self._covariance[2]):
+            return False
+        middle = past[(len(past) - 1) // 2]
+        return self._keeps_pace(past[0], middle) and self._keeps_pace(middle, past[-1])
 
     def _keeps_pace(self, earlier: Fix, later: Fix) -> bool:
         """Whether it really came that way, and did not leap from one standing thing to another."""
@@ -140,10 +153,11 @@ class Track:
     def _filter(self, elapsed: float, centre: complex, error: float) -> None:
         pp, pv, vv = self._covariance
         miss = centre - self.position - self.velocity * elapsed
-        vv += ((SWERVING + AGILITY * abs(self.velocity)) * elapsed) ** 2
+        speed = max(abs(self.velocity), WALKING * self.has_legs)
+        vv += ((SWERVING + AGILITY * speed) * elapsed) ** 2
         expected = pp + 2 * pv * elapsed + vv * elapsed**2 + error**2
         if abs(miss) ** 2 > SURPRISE**2 * expected:
-            vv += min(abs(miss) / elapsed, FIRST_SPEED) ** 2 / 2
+            vv += min(abs(miss) / elapsed, WALKING) ** 2 / 2
         pp, pv = pp + 2 * pv * elapsed + vv * elapsed**2, pv + vv * elapsed
         spread = pp + error**2
         self.position += self.velocity * elapsed + miss * pp / spread
@@ -176,7 +190,7 @@ class Tracker:
             track.labels, track.moving = [], []
             if claimed:
                 ranked = [body for _, body in sorted(claimed, key=lambda claim: claim[0])]
-                parts = _with_partner(ranked[0], ranked[1:])
+                parts = _with_partner(ranked[0], ranked[1:], track.velocity)
                 track.see(parts, track in emptied)
                 for body in ranked:
                     if abs(body.centre - track.position) > track.reach and body not in parts:
@@ -184,7 +198,10 @@ class Tracker:
                     elif body not in parts:
                         track.labels.append(body.label)
                         track.moving += [body.label] * (bool(track.moving) and not body.stays)
-        self.tracks = [track for track in self.tracks if not track.is_over(sweep.time)]
+        tracks, self.tracks = sorted(self.tracks, key=lambda track: not track.confirmed), []
+        for track in tracks:
+            if not track.is_over(sweep.time) and not any(map(track.is_leg_of, self.tracks)):
+                self.tracks.append(track)
         if any(body.stirs for body in left):
             self._start([body for body in left if not body.settled], before())
 
@@ -222,13 +239,22 @@ class Tracker:
             self.tracks.append(track)
 
 
-def _with_partner(body: Body, others: list[Body]) -> list[Body]:
+def _with_partner(body: Body, others: list[Body], velocity: complex = 0j) -> list[Body]:
     """The body, and the first of the others that can be its second leg."""
     if body.width < 1.5 * LEG:
         for other in others:
-            if other.width < 1.5 * LEG and abs(other.centre - body.centre) < STRIDE:
+            offset = other.centre - body.centre - velocity * (other.time - body.time)
+            if other.width < 1.5 * LEG and _is_stride(offset, velocity):
                 return [body, other]
     return [body]
+
+
+def _is_stride(offset: complex, velocity: complex) -> bool:
+    """Whether two legs that far apart can be one person's, who may not be known to walk yet."""
+    speed = abs(velocity)
+    if speed < WALKING / 2:
+        return abs(offset) < STRIDE - LEG / 2
+    return abs(offset) < STRIDE and abs((offset * velocity.conjugate()).imag) < ABREAST * speed
 
 
 def _is_same(before: Body, body: Body) -> bool:

@@ -29,6 +29,21 @@ def test_lone_speckles_do_not_derail_it(seed):
     assert trace.t[-1] < 16
 
 
+def test_sunlight_costs_little_time():
+    robot = {"model": "turtlebot3_burger", "sensing": "real", "lidar": {"sunlight": 1}}
+    trace = drive(waypoints((4, 0), speed=0.15), world={"polygons": [box(2, 0, 3)]}, **robot)
+    assert trace.reason[-1] == Reason.ARRIVED
+    assert trace.t[-1] < 1.2 * 4 / 0.15
+
+
+def test_a_backwards_lidar_stops_it_before_the_wall_ahead():
+    robot = {"model": "turtlebot4", "sensing": "real", "duration": 5}
+    lidar = {"mount": [0, 0, 0], "true_mount": [0, 0, np.pi]}
+    trace = drive(waypoints((4, 0)), world={"polygons": [box(-1, 0, 1.6)]}, lidar=lidar, **robot)
+    assert trace.reason[-1] == Reason.WRONG_MOUNT
+    assert trace.x.max() < 0.25
+
+
 @pytest.mark.parametrize("lidar", [{}, {"beams": 240, "dropout": 0.1, "speckle": 0.003}])
 @pytest.mark.parametrize("seed", range(4))
 def test_a_table_leg_is_avoided(seed, lidar):
