@@ -29,7 +29,7 @@ from stsafe_ros.ros.qos import SENSOR
 DOMAIN = "77"
 ACKNOWLEDGEMENT, STOP = 20.0, 500.0  # ms
 AT_REST = 0.02  # m/s
-PATIENCE = 60.0  # s
+PATIENCE = 120.0  # s
 CASES = {  # the action, and the number of poses
     "navigate_to_pose": (Action.TO_POSE, 1),
     "navigate_through_poses, 10 poses": (Action.THROUGH_POSES, 10),
@@ -124,7 +124,7 @@ def main():
     count = parser.parse_args().goals
     os.environ.update(localhost_only(), ROS_DOMAIN_ID=DOMAIN)
     command = ["ros2", "launch", "stsafe_ros", "navigation.launch.py"]
-    launch = subprocess.Popen(command, stdout=subprocess.DEVNULL, start_new_session=True)
+    launch = subprocess.Popen(command, stdout=subprocess.DEVNULL, preexec_fn=os.setpgrp)
     try:
         rclpy.init(args=[])
         return measure(count)

@@ -2,11 +2,13 @@
 
 import json
 import math
+import re
 import shutil
 import signal
 import sys
 from importlib.util import find_spec
 from pathlib import PurePath
+from xml.etree import ElementTree
 
 import pytest
 
@@ -114,3 +116,26 @@ def test_without_nav2_msgs_the_launch_is_refused(graph):
     process = launch(graph, "navigation")
     assert graph.ended(process) != 0
     assert "nav2-msgs" in process.log and "process started" not in process.log
+
+
+def test_nav2s_servers_get_our_trees_and_none_that_drives_is_started(graph, tmp_path):
+    """Nav2 itself is not run: each of its executables is a script that prints its parameters."""
+    from stsafe_ros.ros.navigation_launch import NAV2_PACKAGES, NAV2_SERVERS
+
+    index = tmp_path / "share/ament_index/resource_index/packages"
+    index.mkdir(parents=True)
+    for package in NAV2_PACKAGES:
+        (index / package).touch()
+    for name, package in {**NAV2_SERVERS, "lifecycle_manager": "nav2_lifecycle_manager"}.items():
+        script = tmp_path / "lib" / package / name
+        script.parent.mkdir(parents=True)
+        script.write_text('#!/bin/sh\nfor word; do [ ! -f "$word" ] || cat "$word"; done\n')
+        script.chmod(0o755)
+    graph.environment["AMENT_PREFIX_PATH"] = f"{tmp_path}:{graph.environment['AMENT_PREFIX_PATH']}"
+    process = launch(graph, "nav2_planner")
+    assert graph.ended(process) == 0 and process.log.count("process started") == 4
+    trees = set(re.findall(r"_bt_xml: (\S+)", process.log))
+    assert len(trees) == 2
+    for tree in trees:
+        tags = {node.tag for node in ElementTree.parse(tree).iter()}
+        assert "FollowPath" in tags and not tags & {"Spin", "BackUp", "DriveOnHeading"}
