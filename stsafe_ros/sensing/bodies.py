@@ -55,22 +55,21 @@ class BodyFinder:
         emptied = _emptied(sweep, found, marks)
         if not (all_ or len(emptied) > 1 or max(intruders, default=0) > 1):
             return []
-        before = np.concatenate([each.seen.points for each in earlier])
-        gaps = np.abs(points[:, None] - before).min(axis=1, initial=math.inf)
-        shifted = count(strange[gaps > STAYED])
+        lately, since = (_are_off(points, each.seen) for each in (earlier[0], earlier[-1]))
+        shifted, crept = count(strange[lately & since]), count(strange[since])
         sizes, bodies = np.bincount(seen.labels).tolist(), []
-        for body, clear in _describe(snapshot):
+        for body in _describe(snapshot):
             label, reach = body.label, STEP + body.width / 2
             stirs = intrudes = body.width > NARROWEST and intruders[label] > 1
-            if clear and strangers[label] > 1 and body.width > NARROWEST and not intrudes:
+            if body.clear and strangers[label] > 1 and body.width > NARROWEST and not intrudes:
                 stirs = sum(abs(place - body.centre) < reach for place in emptied) > 1
-            stays = 3 * shifted[label] <= sizes[label]
-            bodies.append(Body(*body[:6], intrudes, stirs, stays, strangers[label] == 0))
+            stays, rests = 3 * shifted[label] <= sizes[label], 3 * crept[label] <= sizes[label]
+            bodies.append(Body(*body[:7], intrudes, stirs, stays, rests, strangers[label] == 0))
         return bodies
 
     def before(self) -> list[Body]:
         """The bodies of the scan before the newest."""
-        return [body for body, _ in _describe(self._snapshots[-2])]
+        return _describe(self._snapshots[-2])
 
     def _swap_for_earlier(self, snapshot: Snapshot) -> list[Snapshot]:
         """The newest scan that is as old as each baseline, or else the oldest."""
@@ -96,6 +95,11 @@ def _intrude(points: Points, sweep: Sweep, earlier: list[Snapshot]) -> Mask:
     return intruding
 
 
+def _are_off(points: Points, seen: Segments) -> Mask:
+    """Which points are not on what an earlier scan showed."""
+    return np.asarray((np.abs(points[:, None] - seen.points) > STAYED).all(axis=1))
+
+
 def _emptied(sweep: Sweep, found: Comparison, marks: Marks) -> list[complex]:
     """The marks of bodies that the sweep sees through."""
     missed = found.missed[found.free[found.missed] < NOTHING] if sweep.patchy else found.missed
@@ -106,8 +110,8 @@ def _emptied(sweep: Sweep, found: Comparison, marks: Marks) -> list[complex]:
     return places
 
 
-def _describe(snapshot: Snapshot) -> list[tuple[Body, bool]]:
-    """Each small segment as a body, and whether nothing nearer hides a side of it."""
+def _describe(snapshot: Snapshot) -> list[Body]:
+    """Each small segment as a body."""
     sweep, seen, small = snapshot
     points, ranges, described = seen.points.tolist(), seen.ranges.tolist(), []
     bounds, beside = [*seen.starts.tolist(), len(points)], 3 * sweep.increment + 0.02
@@ -128,5 +132,5 @@ def _describe(snapshot: Snapshot) -> list[tuple[Body, bool]]:
         error += sweep.blur * distance + (0.0 if clear else width / 8)
         centre = sweep.origin + sight * (1 + width * math.pi / 8 / distance)
         face = points[(start + end) // 2] if beams > 2 else None
-        described.append((Body(label, seen.times.item(label), centre, face, width, error), clear))
+        described.append(Body(label, seen.times.item(label), centre, face, width, error, clear))
     return described

@@ -26,7 +26,7 @@ from stsafe_ros.sensing.scan import (
     least_range,
     valid_ranges,
 )
-from stsafe_ros.sensing.segments import REACH, Segments, segment
+from stsafe_ros.sensing.segments import REACH, SLIGHT, WIDEST_BODY, Segments, segment
 from stsafe_ros.sensing.sweep import Beams, Sweep
 from stsafe_ros.sensing.timing import Glimpse, TimingLearner, sweep_duration
 from stsafe_ros.signals import Mount, Scan, State
@@ -56,6 +56,7 @@ class Scanner:
         self.duration = 0.0  # of the newest sweep
         self._lidar = lidar
         self._own_parts = OwnParts(body, lidar.noise)
+        self._has_landmarks = True
         self._patchiness = Patchiness()
         self._last_ranges = np.empty(0, np.float32)
 
@@ -67,6 +68,7 @@ class Scanner:
         arrival = self.stamps.admit(scan.stamp, now)
         self.duration = duration = sweep_duration(scan)
         stamp = now - self._age(scan.stamp, now, odometry.skew)
+        self.timing.presume(ends_by_stamp=now - stamp < duration)
         state = odometry.state(stamp + duration * self.timing.timing.middle)
         if arrival is Arrival.USELESS or state is None:
             return None
@@ -76,7 +78,7 @@ class Scanner:
         origin = complex(self.mount.x, self.mount.y)
         self._own_parts.mask(ranges, origin, directions, degrees, state, now)
         filling = filler(ranges)
-        if duration and not self.timing.known and filling is None:
+        if duration and not self.timing.known and filling is None and self._has_landmarks:
             local = origin + ranges * directions
             self.timing.learn(_glimpse(stamp, duration, ranges, local, odometry), odometry)
 
@@ -88,6 +90,9 @@ class Scanner:
         blur = abs(state.omega) * (STAMP_ERROR + duration * self.timing.doubt)
         limits = least_range(scan, lidar), greatest_range(scan, lidar)
         seen = segment(beams, lidar.noise)
+        if not self.timing.known:  # one or two things may be moving, and would mislead it
+            solid = seen.widths[seen.widths > SLIGHT]
+            self._has_landmarks = len(solid) > 2 or bool((solid > WIDEST_BODY).any())
         real = seen.ranges > 0 if filling is None else np.abs(seen.ranges - filling) > 1e-6
         sweep = Sweep.of(beams, *limits, lidar.noise, blur)
         if self._patchiness.update(sweep, seen):

@@ -109,7 +109,7 @@ class Scene:
         doubtful[strange] = slight = seen.widths[seen.labels[strange]] < SLIGHT
         ranges = seen.ranges[strange]
         near = ranges < NEWS_REACH
-        come = np.count_nonzero(near & ~slight) > 2 or bool(
+        come = int(np.count_nonzero(near & ~slight)) > 2 or bool(
             (near & again | (ranges < URGENT)).any()
         )
         return Glance(doubtful, hidden, come or len(gone) > 2)

@@ -84,6 +84,11 @@ class TimingLearner:
             stamp += f", ranges {abs(lag):.3f} s {'older' if lag > 0 else 'newer'} than that"
         return f"{'as set' if self.given else 'learnt'}: {beams}, stamped_at {stamp}"
 
+    def presume(self, ends_by_stamp: bool) -> None:
+        """Until anything is learnt: a stamp less than a sweep old cannot be the sweep's start."""
+        if self._middles is None and self.timing.middle != MIDDLES["end"]:
+            self.timing = self.timing._replace(middle=MIDDLES["end" if ends_by_stamp else "start"])
+
     def learn(self, glimpse: Glimpse, odometry: OdometryTracker) -> None:
         if len(glimpse.points) < FEWEST:
             return

@@ -14,7 +14,7 @@ STRIDE, ABREAST = 0.72, 0.35  # m between a person's legs at most: along the way
 PERSON = 0.2  # m, the radius of the body that the legs carry
 LEG_ERROR = 0.1  # m between one leg and the middle of its person
 FASTEST = 2.5  # m/s
-SLOWEST = 0.05  # m/s; anything slower stands
+SLOWEST = 0.07  # m/s; anything slower stands
 SHUFFLING = 0.2  # m/s; likewise for a person, whose feet are never quite still
 FIRST_SPEED = 1.5  # m/s, the deviation of a velocity that is not yet known
 SWERVING = 0.08  # m/s², the deviation of an acceleration, and `AGILITY` more for each m/s
@@ -26,7 +26,7 @@ LATELY, PACE = 0.17, 0.35  # s over which it must have made good that share of i
 RECENT = 1.0  # s of its past by which a track is judged
 COASTING = 0.65  # s for which a mover that is not seen is taken to carry on
 STEADY = 0.7  # share of that past in which a brisk mover must have kept its pace
-RESTING = 0.5  # s for which a mover stands before it is a standing thing
+RESTING = 0.5  # s for which a person stands before it is a standing thing; a disc twice as long
 MOST_TRACKS = 40
 
 Fix = tuple[float, complex, float]  # a time, a centre and its deviation
@@ -41,9 +41,11 @@ class Body(NamedTuple):
     face: complex | None  # the middle one of its points, unless beams could slip past it
     width: float
     error: float  # the deviation of `centre`
+    clear: bool  # nothing nearer hides a side of it
     intrudes: bool = False  # it stands where the lidar saw through
     stirs: bool = False  # it does that, or stands beside a place that has emptied
     stays: bool = False  # most of its surface is where it was a moment ago
+    rests: bool = False  # and where it was a second ago
     settled: bool = False  # it lies on marks that have stood for a while
 
 
@@ -89,7 +91,9 @@ class Track:
 
     def is_over(self, now: float) -> bool:
         if self.confirmed:
-            return now - self.time > COASTING or self.time - self._moved > RESTING
+            return now - self.time > COASTING or self.time - self._moved > RESTING * (
+                2 - self.has_legs
+            )
         return now - self.time > COASTING / 2 or now - self._moved > RECENT
 
     def see(self, parts: list[Body], left: bool = False) -> None:
@@ -108,21 +112,17 @@ class Track:
             pace = self._keeps_pace(lately, past[-1])
             moving = [part.label for part in parts if pace and not part.stays]
         else:  # so slow a disc overlaps its last place
-            moving = self.labels * (abs(self.velocity) > SLOWEST and not self.has_legs)
+            creeping = abs(self.velocity) > SLOWEST and not self.has_legs
+            moving = [part.label for part in parts if creeping and not part.rests]
         if not self.confirmed and any(p.intrudes or (left and p.face is not None) for p in parts):
             self._signs, self._moved = self._signs + 1, time
-            if gone and moving and self._signs >= SIGNS and self._is_steady():
+            always = time - past[0][0] > RECENT / 2 and self._signs > max(SIGNS, 0.7 * len(past))
+            plain = always and not self.has_legs and parts[0].clear
+            if moving and (plain or (gone and self._signs >= SIGNS and self._is_steady())):
                 self.confirmed, self.trail = True, [place for _, place, _ in past]
         self.moving = moving if self.confirmed else []
-        if self.moving and gone:
+        if self.moving and (gone or (abs(self.velocity) > SHUFFLING and not self.has_legs)):
             self._moved = time
-
-    def is_leg_of(self, other: "Track") -> bool:
-        """Whether the two follow one person, a leg each."""
-        if not (self.has_legs and other.has_legs and len(self.labels) == len(other.labels) == 1):
-            return False
-        offset = self.at(other.time) - other.position
-        return other.confirmed and _is_stride(offset, other.velocity)
 
     def _is_steady(self) -> bool:
         """Whether its velocity is sure, and has held in both halves of the last of its past."""
@@ -147,7 +147,7 @@ class Track:
             error += LEG_ERROR
         else:  # what is partly hidden seems narrower, and to one side
             error += abs(width - self.width) / 2
-        self.width += (0.5 if width > self.width else 0.1) * (width - self.width)
+        self.width += (0.5 if width > self.width or first.clear else 0.1) * (width - self.width)
         return (first.time + last.time) / 2, (first.centre + last.centre) / 2, error
 
     def _filter(self, elapsed: float, centre: complex, error: float) -> None:
@@ -198,10 +198,7 @@ class Tracker:
                     elif body not in parts:
                         track.labels.append(body.label)
                         track.moving += [body.label] * (bool(track.moving) and not body.stays)
-        tracks, self.tracks = sorted(self.tracks, key=lambda track: not track.confirmed), []
-        for track in tracks:
-            if not track.is_over(sweep.time) and not any(map(track.is_leg_of, self.tracks)):
-                self.tracks.append(track)
+        self.tracks = [track for track in self.tracks if not track.is_over(sweep.time)]
         if any(body.stirs for body in left):
             self._start([body for body in left if not body.settled], before())
 
