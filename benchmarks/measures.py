@@ -13,10 +13,21 @@ from stsafe_ros.sim.movers import Movers
 from stsafe_ros.sim.runner import simulate_in_memory
 
 
+def in_a_room(mapping):
+    """Walls 0.7 m outside a fence in an empty field, where nothing would show the drift."""
+    if "world" in mapping or "fence" not in mapping:
+        return mapping
+    outline = np.array(mapping["fence"]["keep_in"]) @ [1, 1j]
+    low, high = (complex(end(outline.real), end(outline.imag)) for end in (min, max))
+    room = flats.rectangle(low - (0.7 + 0.7j), high + (0.7 + 0.7j))
+    return mapping | {"world": {"polygons": [worlds.pairs(room)]}}
+
+
 def run(mapping, profile, hook=None):
     """A `profile` that ends in `+real` puts the world on real sensing."""
     profile, _, sensing = profile.partition("+")
-    mapping = worlds.on_sensing(mapping) if sensing else mapping
+    if sensing:
+        mapping = worlds.on_sensing(in_a_room(mapping))
     scenario = parse_scenario(mapping, profile=profile)
     return scenario, *simulate_in_memory(scenario, hook=hook)
 

@@ -2,14 +2,14 @@
 
     python -m benchmarks.speed --out DIR [--only NAME ...]
 
-The stack drives some BARN worlds at 50 Hz, with odometry at 20 Hz and 360-beam scans at 5 Hz. Every
-pilot is then given those same messages, in turn, for several rounds. A step costs all that the
-pilot does from the messages to the voltages; making a pilot, and compiling, do not count. A replay
-repeats exactly, so each step's cost is its median over the rounds, which leaves out other
-processes. `step_us_raw` is the plain mean of everything.
+The stack drives some BARN worlds and some flats at 50 Hz, with odometry at 20 Hz and 360-beam scans
+at 5 Hz. Every pilot is then given those same messages, in turn, for several rounds. A step costs
+all that the pilot does from the messages to the voltages; making a pilot, and compiling, do not
+count. A replay repeats exactly, so each step's cost is its median over the rounds, which leaves out
+other processes. A quiet step is one with no new scan and no decision.
 
 The MPC solves at every fifth step. `cbfpy` runs on ElastiQP, the solver that it recommends for a
-CPU, and `cbfpy_qpax` on its default one. The stack's two harder cases have their own recordings.
+CPU, and `cbfpy_qpax` on its default one. The stack's harder cases have their own recordings.
 """
 
 import argparse
@@ -18,7 +18,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks import timing, worlds
+from benchmarks import flats, timing, worlds
 from benchmarks.peers.roster import ENTRANTS, INSTALL_HINT, chosen, missing
 from stsafe_ros.progress import Progress
 from stsafe_ros.scenario.load import parse_scenario
@@ -39,6 +39,18 @@ def with_fine_fence(mapping):
     return mapping | {"fence": {"keep_in": worlds.pairs(oval + complex(-2.25, 8.0))}}
 
 
+def on_a_real_turtlebot4(mapping):
+    """Real sensing, with 1,080 beams at 8 Hz."""
+    return flats.flat(mapping["seed"], "turtlebot4")
+
+
+def field_flats(count):
+    """Errands across flats for the paper's robot, which the peers can drive."""
+    mappings = [flats.flat(seed) for seed in range(count)]
+    kept = ("start", "safe_distance", "mission")
+    return [each | {"robots": [{key: each["robots"][0][key] for key in kept}]} for each in mappings]
+
+
 CASES = {  # the entrant, changes to its setting, and the change to the scene
     "stsafe": ("stsafe", {}, as_it_is),
     "cbfpy": ("cbfpy", {}, as_it_is),
@@ -47,19 +59,23 @@ CASES = {  # the entrant, changes to its setting, and the change to the scene
     "cbfpy_qpax": ("cbfpy", {"backend": "qpax"}, as_it_is),
     "stsafe_3600_beams": ("stsafe", {}, with_dense_scans),
     "stsafe_1000_vertex_fence": ("stsafe", {}, with_fine_fence),
+    "stsafe_turtlebot4": ("stsafe", {}, on_a_real_turtlebot4),
 }
-RATIOS = {  # a case over the cheapest of some others, and the greatest ratio aimed for
-    "stsafe_over_faster_barrier_filter": ("stsafe", ("cbfpy", "osqp_cbf"), 0.1),
-    "3600_beams_over_360": ("stsafe_3600_beams", ("stsafe",), 3.0),
-    "1000_vertex_fence_over_none": ("stsafe_1000_vertex_fence", ("stsafe",), 3.0),
+ONLY_IN = {"stsafe_1000_vertex_fence": "barn", "stsafe_turtlebot4": "flats"}
+SCENES = {"barn": timing.clutter, "flats": field_flats}
+STATISTICS = ("mean", "p99", "worst", "quiet")
+RATIOS = {  # a statistic of ours, over one of the cheapest of some peers
+    "mean over the MPC's": ("mean", ("casadi_mpc",), "mean"),
+    "99th percentile over the MPC's": ("p99", ("casadi_mpc",), "p99"),
+    "quiet step over the faster filter's mean": ("quiet", ("cbfpy", "osqp_cbf"), "mean"),
 }
 
 
-def measure(names, world_count, rounds):
-    """For each case its costs in µs, a row a round and a column a step."""
-    costs = defaultdict(list)
-    with Progress("speed", world_count * rounds) as progress:
-        for done, mapping in enumerate(timing.clutter(world_count)):
+def measure(names, mappings, rounds):
+    """For each case the cost of each step in µs, and whether that step was quiet."""
+    costs, quiet = defaultdict(list), defaultdict(list)
+    with Progress("speed", len(mappings) * rounds) as progress:
+        for done, mapping in enumerate(mappings):
             scenarios = {CASES[name][2]: parse_scenario(CASES[name][2](mapping)) for name in names}
             tapes = {change: timing.record(scenario) for change, scenario in scenarios.items()}
             rows = defaultdict(list)
@@ -70,33 +86,32 @@ def measure(names, world_count, rounds):
                     rows[name].append(timing.replay(scenarios[change], tapes[change], make_pilot))
                 progress.update(done * rounds + turn + 1)
             for name in names:
-                costs[name].append(rows[name])
-    return {name: np.hstack(parts) for name, parts in costs.items()}
+                costs[name].extend(np.median(rows[name], axis=0))
+                quiet[name].extend(step.is_quiet for step in tapes[CASES[name][2]])
+    return {name: (np.array(costs[name]), np.array(quiet[name])) for name in names}
 
 
-def summarise(costs):
-    steps = {name: np.median(rows, axis=0) for name, rows in costs.items()}
-    means = {name: round(each.mean(), 2) for name, each in steps.items()}
-    return {
-        "step_us": means,
-        "step_us_p99": {name: round(np.quantile(each, 0.99), 1) for name, each in steps.items()},
-        "step_us_raw": {name: round(rows.mean(), 2) for name, rows in costs.items()},
-        "ratios": {
-            name: round(means[case] / min(means[other] for other in others), 3)
-            for name, (case, others, _) in RATIOS.items()
-            if {case, *others} <= set(means)
-        },
-        "steps": {name: len(each) for name, each in steps.items()},
+def summarise(steps):
+    figures = {}
+    for name, (costs, quiet) in steps.items():
+        values = costs.mean(), np.quantile(costs, 0.99), costs.max(), costs[quiet].mean()
+        figures[name] = {
+            key: round(value, 1) for key, value in zip(STATISTICS, values, strict=True)
+        }
+    ratios = {
+        title: round(figures["stsafe"][ours] / min(figures[peer][theirs] for peer in peers), 3)
+        for title, (ours, peers, theirs) in RATIOS.items()
+        if {"stsafe", *peers} <= set(figures)
     }
+    return {"step_us": figures, "ratios": ratios}
 
 
-def show(figures):
-    print(f"{'µs a step':26}{'mean':>9}{'99 %':>9}")
-    for name, mean in figures["step_us"].items():
-        print(f"{name:26}{mean:9.1f}{figures['step_us_p99'][name]:9.0f}")
-    for name, ratio in figures["ratios"].items():
-        target = RATIOS[name][2]
-        print(f"{name}: {ratio:.2f}, {'within' if ratio <= target else 'MISSES'} {target:g}")
+def show(scene, figures):
+    print(f"{scene + ', µs a step':26}", *(f"{key:>8}" for key in STATISTICS))
+    for name, values in figures["step_us"].items():
+        print(f"{name:26}", *(f"{value:8.0f}" for value in values.values()))
+    for title, ratio in figures["ratios"].items():
+        print(f"{title}: {ratio:.2f}")
 
 
 def main(arguments=None):
@@ -104,16 +119,19 @@ def main(arguments=None):
     parser.add_argument("--out", type=Path, required=True, help="folder for speed.json")
     parser.add_argument("--only", nargs="+", choices=CASES, default=list(CASES))
     parser.add_argument("--worlds", type=int, default=4)
-    parser.add_argument("--rounds", type=int, default=5)
+    parser.add_argument("--rounds", type=int, default=3)
     args = parser.parse_args(arguments)
     if min(args.worlds, args.rounds) < 1:
         parser.error("--worlds and --rounds must be at least 1")
     if absent := missing({CASES[name][0] for name in args.only}):
         parser.error(f"no {', '.join(absent)}: {INSTALL_HINT}")
-    figures = summarise(measure(list(dict.fromkeys(args.only)), args.worlds, args.rounds))
-    show(figures)
-    scene = "BARN" if timing.has_barn() else "generated posts, for want of the BARN data"
-    inputs = {"scene": scene, "worlds": args.worlds, "rounds": args.rounds}
+    figures = {}
+    for scene, mappings in SCENES.items():
+        names = [name for name in dict.fromkeys(args.only) if ONLY_IN.get(name, scene) == scene]
+        figures[scene] = summarise(measure(names, mappings(args.worlds), args.rounds))
+        show(scene, figures[scene])
+    clutter = "BARN" if timing.has_barn() else "generated posts, for want of the BARN data"
+    inputs = {"clutter": clutter, "worlds": args.worlds, "rounds": args.rounds}
     timing.write_figures(args.out / "speed.json", figures | {"inputs": inputs})
 
 

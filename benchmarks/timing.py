@@ -6,6 +6,7 @@ import platform
 import time
 from importlib import metadata
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -43,6 +44,12 @@ def clutter(count):
     return [worlds.barn(names[len(names) * (2 * i + 1) // (2 * count)]) for i in range(count)]
 
 
+class Step(NamedTuple):
+    messages: list  # that came since the step before
+    now: float
+    is_quiet: bool  # with no new scan and no decision
+
+
 class Tape:
     """Observes a run, and keeps for each control step its time and the messages before it."""
 
@@ -56,7 +63,9 @@ class Tape:
         self._messages.append(("on_scan", scan, now))
 
     def on_step(self, robot, command, stack, now):
-        self.steps.append((self._messages, now))
+        scanned = any(to == "on_scan" for to, *_ in self._messages)
+        decided = stack.inputs.decision.stamp == now
+        self.steps.append(Step(self._messages, now, not (scanned or decided)))
         self._messages = []
 
 
@@ -70,7 +79,7 @@ def record(scenario):
 def replay(scenario, steps, make_pilot=make_stack):
     """The µs that a new pilot spends on each step, the messages before it included."""
     pilot, clock = make_pilot(scenario, scenario.robots[0]), time.perf_counter_ns
-    calls = [([(getattr(pilot, to), *rest) for to, *rest in sent], now) for sent, now in steps]
+    calls = [([(getattr(pilot, to), *rest) for to, *rest in sent], now) for sent, now, _ in steps]
     costs = []
     for messages, now in calls:
         start = clock()

@@ -68,6 +68,7 @@ class Detour:
         if is_clear or way.length > THERE * (1 if self._waiting is None else 5):
             self._waiting = None
             shut_out = finder.ending is Ending.SEALED and _keeps_time(reference)
+            speed *= _on_course(state, speed, way, obstacles)
             return self._follow(now, way, speed)._replace(enclosed=shut_out)
         return self._wait(now, state, way, reference, gains.patience)
 
@@ -121,7 +122,7 @@ class Detour:
                 lead = ROUTE_SPACING * len(reference.ahead)
             speed = min(speed, max(0.0, shadow + LEVELLING * (length - lead)))
         if finder.falls_short or not (finder.way is None or _keeps_time(reference)):
-            speed = min(speed, math.sqrt(2 * braking * length), 2 * length + THERE)
+            speed = min(speed, math.sqrt(2 * braking * length), 1.5 * length + THERE)
         if finder.way is None:
             return speed
         distances, _, curvatures = way.bends()
@@ -154,6 +155,14 @@ class Detour:
             mode, reason, enclosed = Mode.STOPPED, Reason.UNREACHABLE, True
         decision = along(now, mode, reason, state.position, state.theta, 0.0, way.nodes[1:])
         return decision._replace(enclosed=enclosed)
+
+
+def _on_course(state: State, speed: float, way: Way, obstacles: Obstacles) -> float:
+    """The share of its speed that a robot keeps which is straying from the way into a zone."""
+    run = 0.3 * max(state.v, speed)
+    heading_for = along_arc(state.position, state.theta, run, 0.3 * state.omega)
+    shares = obstacles.near_shares(np.append(way.nodes[2:6], heading_for))
+    return min(max(1 - 10 * (min(shares[:-1].min(), 1.0) - 0.01 - shares.item(-1)), 0.2), 1.0)
 
 
 def _keeps_time(reference: Reference) -> bool:

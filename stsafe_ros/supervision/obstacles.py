@@ -16,9 +16,14 @@ class Obstacles:
     the boundary of a zone. No safe distance counts as less than `least`.
     """
 
-    def __init__(self, seen: Surroundings, least: float, slow: Points, slow_safe: Floats) -> None:
-        """`slow` are the places where slow movers will be met, which count as standing."""
-        self.seen, self._least = seen, least
+    def __init__(
+        self, seen: Surroundings, least: float, slow: Points, slow_safe: Floats, berth: float = 0.02
+    ) -> None:
+        """`slow` are the places where slow movers will be met, which count as standing.
+
+        `berth` is how much farther off than its safe distance a way passes a point, if it can.
+        """
+        self.seen, self._least, self.berth = seen, least, berth
         self.standing = seen
         if len(seen.velocities):
             stands = seen.velocities == 0

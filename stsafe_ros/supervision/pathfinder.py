@@ -129,6 +129,8 @@ class Pathfinder:
         if ending is Ending.NARROW:
             path = resample(path, SPACING)
             path = path[: max(1, len(path) - round(STAND_OFF / SPACING))]
+        elif len(path) > 1 and path[-1] != target:
+            path[-1] = _as_near_as_is_safe(path.item(-1), target, obstacles)
         first = resample(path, SPACING, FIXED * SPACING).item(-1) - start
         carries_on = state.v > 0.05 and abs(wrap(cmath.phase(first) - state.theta)) < 1
         if carries_on and abs(first) > (FIXED - 0.5) * SPACING:
@@ -164,7 +166,7 @@ def _as_near_as_is_safe(place: complex, target: complex, obstacles: Obstacles) -
     for _ in range(4 * bool(len(points))):
         shares = np.abs(moved - points) / safe
         point, share = points.item(shares.argmin()), shares.min()
-        if share > 0.98:
+        if share > 0.995:
             return moved
-        moved = point + (moved - point) * 0.99 / max(share, 1e-6)
+        moved = point + (moved - point) * 1.005 / max(share, 1e-6)
     return place if len(points) else moved

@@ -14,7 +14,7 @@ from stsafe_ros.supervision.obstacles import Obstacles
 from stsafe_ros.supervision.way import Way
 
 REACHED = 0.3  # m from the border's zone at which a patrol takes it up
-REVIEW_PERIOD = 1.0  # s
+REVIEW_PERIOD = 1.0  # s between looks for the room, while it seems to be going round an island
 LARGER = 1.5  # times as wide as what is being followed, for something else to be the room
 
 
@@ -65,12 +65,13 @@ class BorderPatrol:
         self._errand_ends: float | None = None  # how near to `place`
         self._is_following = False
         self._reviewed = -math.inf
+        self._normal, self._circled = 0j, 0.0  # and how far round the outside of something it is
 
     def has_errand(self, now: float, view: View, known: Obstacles) -> bool:
-        is_due = not (self._is_following and 0 <= now - self._reviewed < REVIEW_PERIOD)
-        if self._errand_ends is None and is_due:
+        self._is_following &= view.gap < 2 * REACHED
+        is_round = self._circled > math.pi and not 0 <= now - self._reviewed < REVIEW_PERIOD
+        if self._errand_ends is None and (is_round or not self._is_following):
             self._reviewed, border = now, known.seen.border
-            self._is_following &= view.gap < 2 * REACHED
             room = room_instead_of(self.place if self._is_following else None, view.position, known)
             if border is not None and (room is not None or not self._is_following):
                 room = border
@@ -78,7 +79,6 @@ class BorderPatrol:
                 self.place, self._errand_ends = room, view.safe.max(initial=0.0) + REACHED
         if self._errand_ends is not None and abs(self.place - view.position) < self._errand_ends:
             self.take_up(self.place)
-            self._reviewed = now
         return self._errand_ends is not None
 
     def pass_on_to(self, place: complex) -> None:
@@ -87,13 +87,16 @@ class BorderPatrol:
     def take_up(self, place: complex) -> None:
         """End the errand, and follow whatever is nearest to that place."""
         self.place, self._errand_ends, self._is_following = place, None, True
+        self._normal, self._circled = 0j, 0.0
 
     def decide(self, now: float, view: View, reference: Reference) -> Decision:
         if view.nearest < 0:
             return Decision(now, Mode.STOPPED, Reason.NO_BORDER)
         seed = int(np.abs(view.offsets - (self.place - view.position)).argmin())
         boundary = follow(view, seed, -reference.side)
-        self.place = boundary.closest
+        turn = -reference.side * cmath.phase(boundary.normal * self._normal.conjugate())
+        self._circled = max(0.0, self._circled + turn * bool(self._normal))
+        self.place, self._normal = boundary.closest, boundary.normal
         return Decision(
             now, Mode.PATROLLING, Reason.PATROL, -reference.side, *boundary, reference.v
         )

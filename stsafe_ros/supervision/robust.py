@@ -13,6 +13,7 @@ from stsafe_ros.supervision.search import load_libraries
 from stsafe_ros.supervision.supervisor import Supervisor
 from stsafe_ros.supervision.teleop import Slide, hold_back
 
+BERTH = 0.06  # s of its own travel by which the robot passes farther off than it must
 LAPSES = (Reason.STALE_ODOMETRY, Reason.STALE_SCAN, Reason.STALE_REFERENCE, Reason.UNREACHABLE)
 
 
@@ -60,7 +61,8 @@ class RobustSupervisor(Supervisor):
             slow_movers = self._giving_way.slow_movers(
                 surroundings, state.position, reference.cruise
             )
-            self._obstacles = Obstacles(surroundings, least, *slow_movers)
+            berth = 0.01 + BERTH * reference.cruise
+            self._obstacles = Obstacles(surroundings, least, *slow_movers, berth)
         obstacles = self._obstacles
 
         if refuge is not None:

@@ -138,7 +138,7 @@ def search(
     is_open = shares >= OPEN
     costs = _costs(grid, shares, start, heading, target, kept)
     totals, before = grid.spread(costs, grid.node_at(np.array([start])).item())
-    distances = np.abs(nodes - target)
+    distances = np.abs(nodes - target) + 1e-9 + (1 - shares).clip(0)  # best not end in a zone
     totals -= totals[is_open].min(initial=totals.max(where=totals < np.inf, initial=0.0))
     reachable = is_open & (totals < CLOSED * grid.cell)
     # A target well inside a zone cannot be reached, so getting a little nearer is worth less.

@@ -21,7 +21,6 @@ NEAR = 32  # nodes that are fitted to the scan
 FIXED = 3  # of them, round the robot, stay where they are
 STIFFNESS = 0.1  # m²
 FIRMNESS = 600.0  # 1/m²
-BERTH = 1.05  # the share that it aims for, as the band presses a little way in
 
 
 class Way:
@@ -120,7 +119,7 @@ def _nearest_on_each_side(
     if not len(points):
         return np.ones((2, len(nodes))), np.zeros((2, len(nodes)))
     local = (points - nodes[:, None]) * normals.conj()[:, None]
-    gaps, on_left = np.abs(local) - BERTH * safe, local.real > 0
+    gaps, on_left = np.abs(local) - safe - obstacles.berth, local.real > 0
     sides = np.stack((np.where(on_left, gaps, math.tau), np.where(on_left, math.tau, gaps)))
     offsets = local[np.arange(len(nodes)), sides.argmin(axis=2)]
     return sides.min(axis=2), -offsets.real / (np.abs(offsets) + 1e-12)

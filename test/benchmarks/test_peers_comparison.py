@@ -105,5 +105,9 @@ def test_the_speed_benchmark_replays_every_step_without_the_barn_data(tmp_path, 
     monkeypatch.setenv("STSAFE_DATA", str(tmp_path))
     speed.main(["--out", str(tmp_path), "--only", "stsafe", "--worlds", "1", "--rounds", "1"])
     figures = json.loads((tmp_path / "speed.json").read_text())
-    assert list(figures["step_us"]) == list(figures["step_us_p99"]) == ["stsafe"]
-    assert figures["steps"]["stsafe"] == len(timing.record(parse_scenario(timing.posts_field(0))))
+    for scene in speed.SCENES:
+        costs = figures[scene]["step_us"]["stsafe"]
+        assert 0 < costs["quiet"] < costs["worst"]
+    scenario = parse_scenario(timing.posts_field(0))
+    steps = timing.record(scenario)
+    assert len(timing.replay(scenario, steps)) == len(steps)
