@@ -99,7 +99,8 @@ class Guard:
         offsets = (movers - state.position) * way - (speed + gained / 2) * times
         touches = np.abs(offsets) < seen.mover_radii + self._least + SPARE_ROOM
         first = touches.argmax(axis=0), np.arange(len(seen.movers))
-        return bool((touches[first] & (offsets[first].real > -2 * SPARE_ROOM)).any())
+        doubt = 0.08 * np.abs(seen.mover_velocities)  # a fast one beside the robot may be before it
+        return bool((touches[first] & (offsets[first].real > -doubt)).any())
 
     def coasting(self, speed: float) -> float:
         """How far a zero command lets the robot run on."""

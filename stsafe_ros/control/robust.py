@@ -63,7 +63,8 @@ class RobustController(Controller):
                 v, omega = ramp.step_on_arc(v, omega, now, dt)
         else:
             v, omega = drive.within_limits(*self._wanted(state, reference, decision, then, dt))
-            if len(decision.path) or (not decision.side and self._tracker.is_far):
+            is_off_reference = decision.target is not None or self._tracker.is_far
+            if len(decision.path) or (not decision.side and is_off_reference):
                 v, omega = ramp.ease(v, omega, dt)
             v, omega = ramp.step(v, omega, now, dt)
             if v < 0 and not drive.model.reverses and reference.task is not Task.TELEOP:

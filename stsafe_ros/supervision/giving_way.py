@@ -102,6 +102,11 @@ class GivingWay:
         onward *= np.minimum(1.0, top * (times[-1] - times[-2]) / (np.abs(onward) + 1e-9))
         further = np.vstack((places, places[-1] + onward))
         costs += self._intrusions(now + REACTION, times, further, seen, 0.0)
+        # The guard lets the robot move only away from a mover that is about to touch it.
+        offsets = seen.movers - state.position
+        pressing = offsets[np.abs(offsets) < seen.mover_radii + self._model.radius + 0.1]
+        moves = (courses * np.sign(speeds[0] + 1e-9) if reverses else courses)[:, None]
+        costs += INTRUSION * (np.abs(np.angle(pressing / moves)) < 2).sum(axis=1) * (speeds[0] != 0)
         swerves = np.minimum(np.abs(np.angle(courses / cmath.rect(1.0, heading))), 1.0)
         costs += STEADINESS * (swerves**2 + ((speeds[0] - pace) / top / 3) ** 2)
         best = int(costs.argmin())

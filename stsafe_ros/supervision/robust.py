@@ -1,8 +1,10 @@
 """The `robust` supervisor: first out of any violation, then on with the mission."""
 
+import math
+
 from stsafe_ros.gains import GUARDED_SHARE, Gains
 from stsafe_ros.model import RobotModel
-from stsafe_ros.sensing.closest import View
+from stsafe_ros.sensing.closest import View, covers
 from stsafe_ros.signals import Decision, Mode, Reason, Reference, State, Status, Surroundings, Task
 from stsafe_ros.supervision.detour import Detour
 from stsafe_ros.supervision.giving_way import GivingWay
@@ -72,8 +74,11 @@ class RobustSupervisor(Supervisor):
                 mode=Mode.AVOIDING, reason=Reason.OUTSIDE_FENCE, speed_limit=slow
             )
         view = View(obstacles.standing, state.position, now)
-        if decision_ := self._recovery.decide(now, state, view, surroundings.fence_count, slow):
-            return decision_
+        at_fence = view.nearest >= len(view.gaps) - surroundings.fence_count
+        reverses = self._model.reverses and covers(surroundings, state.theta + math.pi)
+        hurried = slow if at_fence else reference.cruise
+        if recovering := self._recovery.decide(now, state, view, slow, hurried, reverses):
+            return recovering
         if reference.task is Task.PATROL:
             return self._on_patrol(now, state, view, obstacles, reference)
         return self._detour.decide(now, state, obstacles, reference, self.gains)
