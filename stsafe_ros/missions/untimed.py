@@ -46,17 +46,19 @@ class UntimedRoute(Route):
         self._rounding = tolerance
         self._passed = 0.0  # length of route that the robot has behind it
         self._goal: Goal | None = None
+        self._goal_taken = -math.inf
         self._looked = -math.inf  # stamp of the surroundings last searched for a free place
 
     def reference(self, situation: Situation) -> Reference:
         point, robot, decision = self._advance(situation), situation.robot, situation.decision
         goal = self._goal or point.line.goal_after(point.length)
         if decision is not None and decision.side and decision.target is None:
-            goal = self._after_detour_goals(point, goal, robot.position, decision)
+            if decision.stamp >= self._goal_taken:  # an older one is about the goal before
+                goal = self._after_detour_goals(point, goal, robot.position, decision)
             if situation.surroundings.stamp != self._looked or goal is not self._goal:
                 self._looked = situation.surroundings.stamp
                 self._wait_ahead(point, goal, situation)
-            if len(decision.path) and self._leaves_the_line(point, goal, robot.position, decision):
+            if len(decision.path) and goal is self._goal and self._leaves_the_line(point, goal, robot.position, decision):
                 point.jump(goal.length)
             point.halt()
             motion = AT_REST
@@ -70,15 +72,15 @@ class UntimedRoute(Route):
                 leash(error, robot.theta - point.theta), situation.speed_limit / self._speed
             )
             motion = point.plan(share, stop_at)
-        self._goal = goal
+        if goal is not self._goal:
+            self._goal, self._goal_taken = goal, situation.now
         if point.line.length - point.length <= self._tolerance:
             self._judge_the_end(point, situation)
 
         direct = self._is_unrouted(point, goal) or (goal.exact and point.has_reached(goal.length))
         ahead = point.ahead
-        if (
-            goal.exact and self._tolerance <= ROOMY
-        ):  # what lies beyond a waypoint must not turn the robot away from it
+        if goal.exact and self._tolerance <= ROOMY:
+            # What lies beyond a waypoint must not turn the robot away from it.
             ahead = ahead[: max(0, int((goal.length - point.length) / ROUTE_SPACING))]
         pose = self._pose(point, situation)
         return Reference(

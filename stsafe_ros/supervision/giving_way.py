@@ -33,7 +33,7 @@ LINGER = 0.7  # s for which it keeps giving way once the meeting seems to be off
 STEADINESS = 0.5  # the cost of changing the course by a radian, squared
 
 
-class Course(NamedTuple):
+class Trial(NamedTuple):
     heading: float
     speed: float  # negative in reverse
     path: Points
@@ -42,7 +42,7 @@ class Course(NamedTuple):
 class GivingWay:
     def __init__(self, model: RobotModel, safe_distance: float) -> None:
         self._model, self._safe_distance = model, max(safe_distance, 1.2 * model.radius)
-        self._last: Course | None = None
+        self._last: Trial | None = None
         self._met = -math.inf  # when the way last met a mover
 
     def slow_movers(
@@ -73,9 +73,9 @@ class GivingWay:
         places = np.interp(speed * times, distances, way.nodes[1 : len(distances) + 1] + rejoining)
         return bool(self._intrusions(now, times, places[:, None], seen, spare)[0] > 0.001)
 
-    def course(
+    def choose(
         self, now: float, state: State, way: Way, speed: float, wish: Reference, known: Obstacles
-    ) -> Course | None:
+    ) -> Trial | None:
         """What to drive in place of `way` at `speed`, or None if no mover calls for that."""
         seen, last, self._last = known.seen, self._last, None
         if self.meets_a_mover(now, way, speed, seen, 0.0 if last is None else 0.12):
@@ -104,14 +104,15 @@ class GivingWay:
         costs += self._intrusions(now + REACTION, times, further, seen, 0.0)
         # The guard lets the robot move only away from a mover that is about to touch it.
         offsets = seen.movers - state.position
-        pressing = offsets[np.abs(offsets) < seen.mover_radii + self._model.radius + 0.1]
-        moves = (courses * np.sign(speeds[0] + 1e-9) if reverses else courses)[:, None]
-        costs += INTRUSION * (np.abs(np.angle(pressing / moves)) < 2).sum(axis=1) * (speeds[0] != 0)
+        pressing = offsets[np.abs(offsets) < seen.mover_radii + self._model.radius + 0.08]
+        motions = np.where(reverses & (speeds[0] < 0), -courses, courses)
+        is_barred = (np.abs(np.angle(pressing / motions[:, None])) < 2.1).any(axis=1)
+        costs[is_barred & speeds.any(axis=0)] = np.inf
         swerves = np.minimum(np.abs(np.angle(courses / cmath.rect(1.0, heading))), 1.0)
         costs += STEADINESS * (swerves**2 + ((speeds[0] - pace) / top / 3) ** 2)
         best = int(costs.argmin())
         pace = speeds.item(0, best) if reverses else abs(speeds.item(0, best))
-        self._last = Course(cmath.phase(courses[best]), pace, places[:, best].copy())
+        self._last = Trial(cmath.phase(courses[best]), pace, places[:, best].copy())
         return self._last
 
     def _try_out(

@@ -82,7 +82,7 @@ class Pathfinder:
         if obstacles is not self._fitted:
             self._fitted = obstacles
             if self.ending is not Ending.NARROW and FIXED < len(way.nodes) < NEAR:
-                way.nodes[-1] = _as_near_as_is_safe(way.end, target or self._target, obstacles)
+                way.end_at(_as_near_as_is_safe(way.end, target or self._target, obstacles))
             if state.v < 0.1 and obstacles.near_share(state.position) < OPEN:
                 way.set_off_from(state.position)  # wedged, so it needs its heading back
                 way.fit(obstacles, FIXED - 1)

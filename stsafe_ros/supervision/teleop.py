@@ -9,7 +9,7 @@ from stsafe_ros.geometry import Points, clamp
 from stsafe_ros.sensing.closest import View
 from stsafe_ros.signals import Decision, Mode, Reason, Reference, State
 from stsafe_ros.supervision.boundary import follow
-from stsafe_ros.supervision.detour import ENTER, LEAVE
+from stsafe_ros.supervision.course import ENTER, LEAVE
 
 HORIZON = 0.7  # s for which a command is tried out,
 SHORTEST = 0.12  # m, but over no less than this

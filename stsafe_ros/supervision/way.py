@@ -22,6 +22,9 @@ FIXED = 3  # of them, round the robot, stay where they are
 STIFFNESS = 0.1  # m²
 FIRMNESS = 600.0  # 1/m²
 
+# Distances from node 1, headings and curvatures; the length of the first segment, and of them all.
+Shape = tuple[Floats, Floats, Floats, float, float]
+
 
 class Way:
     """The robot is beside the segment from node 1 to node 2. Node 0 only gives the curvature."""
@@ -31,6 +34,7 @@ class Way:
         nodes = resample(path, SPACING)
         step = nodes[1] - nodes[0] if heading is None else cmath.rect(SPACING, heading)
         self.nodes: Points = np.concatenate((nodes[0] + step * np.arange(-1, 2), nodes[2:]))
+        self._known: tuple[Points, Shape] | None = None
         self.along = self.aside = (
             0.0  # the robot's place: a share of that segment, and m to its left
         )
@@ -40,10 +44,15 @@ class Way:
         return self.nodes.item(-1)
 
     @property
+    def foot(self) -> complex:
+        """Its place beside the robot."""
+        return complex(self.nodes[1] + self.along * (self.nodes[2] - self.nodes[1]))
+
+    @property
     def length(self) -> float:
         """What is left of it."""
-        steps = np.abs(self.nodes[2:] - self.nodes[1:-1])
-        return float(steps.sum() - self.along * steps[0])
+        _, _, _, first, whole = self._shape()
+        return whole - self.along * first
 
     def advance(self, position: complex) -> None:
         """Drop what the robot has passed."""
@@ -57,13 +66,23 @@ class Way:
 
     def bends(self) -> tuple[Floats, Floats, Floats]:
         """From node 1 on: the distance from the robot, the heading, and the curvature."""
-        nodes = self.nodes[:NEAR]
-        steps = nodes[1:] - nodes[:-1] + 1e-12
-        steps = np.append(steps, steps[-1])
-        sizes, turns = np.abs(steps), np.angle(steps[1:] / steps[:-1])
-        headings = cmath.phase(steps[0]) + turns.cumsum() - turns / 2
-        distances = sizes[:-1].cumsum() - sizes[0] - self.along * sizes[1]
-        return distances, headings, 2 * turns / (sizes[1:] + sizes[:-1])
+        distances, headings, curvatures, first, _ = self._shape()
+        return distances - self.along * first, headings, curvatures
+
+    def _shape(self) -> Shape:
+        if self._known is None or self._known[0] is not self.nodes:
+            steps = self.nodes[1:] - self.nodes[:-1] + 1e-12
+            sizes = np.abs(steps)
+            whole = float(sizes[1:].sum())
+            steps, sizes = (np.append(each[:NEAR], each[:NEAR][-1]) for each in (steps, sizes))
+            turns = np.angle(steps[1:] / steps[:-1])
+            headings = cmath.phase(steps[0]) + turns.cumsum() - turns / 2
+            distances, curvatures = sizes[:-1].cumsum() - sizes[0], 2 * turns / (sizes[1:] + sizes[:-1])
+            self._known = self.nodes, (distances, headings, curvatures, sizes.item(1), whole)
+        return self._known[1]
+
+    def end_at(self, place: complex) -> None:
+        self.nodes = np.concatenate((self.nodes[:-1], [place]))
 
     def set_off_from(self, position: complex) -> None:
         if len(self.nodes) > FIXED + 1:

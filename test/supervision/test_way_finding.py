@@ -93,7 +93,7 @@ def give_way(place, velocity, **model):
     )
     reference = Reference(0, Task.UNTIMED, Status.RUNNING, 5 + 0j, cruise=0.3)
     giving_way, way = GivingWay(RobotModel(**model), 0.35), Way(np.array([0j, 5]))
-    return giving_way.course(0, State(0j, 0, 0.3, 0), way, 0.3, reference, obstacles)
+    return giving_way.choose(0, State(0j, 0, 0.3, 0), way, 0.3, reference, obstacles)
 
 
 @pytest.mark.parametrize("offset", [-0.1, 0.0, 0.1])
