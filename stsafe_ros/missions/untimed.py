@@ -58,7 +58,11 @@ class UntimedRoute(Route):
             if situation.surroundings.stamp != self._looked or goal is not self._goal:
                 self._looked = situation.surroundings.stamp
                 self._wait_ahead(point, goal, situation)
-            if len(decision.path) and goal is self._goal and self._leaves_the_line(point, goal, robot.position, decision):
+            if (
+                len(decision.path)
+                and goal is self._goal
+                and self._leaves_the_line(point, goal, robot.position, decision)
+            ):
                 point.jump(goal.length)
             point.halt()
             motion = AT_REST

@@ -58,7 +58,9 @@ class Course:
         if not self.keeps_time or abs(reference.position - position) > 1:
             return Way(np.concatenate(([position], self.route)))
         curvature = reference.omega / reference.v
-        past = [along_arc(reference.position, reference.theta, s, s * curvature) for s in (-1, -0.5, 0)]
+        past = [
+            along_arc(reference.position, reference.theta, s, s * curvature) for s in (-1, -0.5, 0)
+        ]
         way = Way(np.concatenate((past, reference.ahead)))
         way.advance(position)
         return way

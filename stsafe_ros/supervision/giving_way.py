@@ -176,7 +176,8 @@ def _trial_times(way: Way, speed: float) -> Floats:
     """A trial's steps, and one long one after it. They end soon after the way does."""
     speed += 1e-9
     span = min(min(max(1.2 / speed, 3.0), 5.0), max(way.length, 0.0) / speed / 1.5 + 1.5)
-    return np.append(np.arange(STEPS + 1) / STEPS, 1.5) * span
+    times: Floats = np.append(np.arange(STEPS + 1) / STEPS, 1.5) * span
+    return times
 
 
 def _time_in_zones(places: Points, obstacles: Obstacles) -> Floats:

@@ -64,7 +64,7 @@ class Grid:
         self._corner = complex(*low)
 
         owners = np.full((2 * self.rows, 2 * self.columns), -1)
-        inside = self.holds(points).nonzero()[0] if len(points) else []
+        inside = self.holds(points).nonzero()[0]
         owners[self._cells(points[inside])] = inside
         nearest = owners[
             tuple(distance_transform_edt(owners < 0, return_distances=False, return_indices=True))

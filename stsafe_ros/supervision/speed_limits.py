@@ -24,7 +24,9 @@ def shadowing(reference: Reference, way: Way, position: complex) -> float:
     """The paper's vᵣ·cos(θ − θᵣ), and a term that keeps level with a reference out of reach."""
     back = cmath.rect(1.0, -cmath.phase(way.end - position))
     shadow = (cmath.rect(reference.v, reference.theta) * back).real
-    return max(0.0, shadow + LEVELLING * (way.length - ((way.end - reference.position) * back).real))
+    return max(
+        0.0, shadow + LEVELLING * (way.length - ((way.end - reference.position) * back).real)
+    )
 
 
 def stopping_at_the_end(way: Way, model: RobotModel) -> float:

@@ -77,7 +77,10 @@ class Way:
             steps, sizes = (np.append(each[:NEAR], each[:NEAR][-1]) for each in (steps, sizes))
             turns = np.angle(steps[1:] / steps[:-1])
             headings = cmath.phase(steps[0]) + turns.cumsum() - turns / 2
-            distances, curvatures = sizes[:-1].cumsum() - sizes[0], 2 * turns / (sizes[1:] + sizes[:-1])
+            distances, curvatures = (
+                sizes[:-1].cumsum() - sizes[0],
+                2 * turns / (sizes[1:] + sizes[:-1]),
+            )
             self._known = self.nodes, (distances, headings, curvatures, sizes.item(1), whole)
         return self._known[1]
 
