@@ -67,7 +67,7 @@ def presses(layout, count):
     with fresh_graph() as graph, Progress(layout, count) as progress:
         base, states = ScriptedBase(graph), graph.hear(Bool, "estop_state", LATCHED)
         arguments = "sim:=false", f"scenario:={graph.scenario(mission=CIRCLE)}"
-        graph.spawn("ros2", "launch", "stsafe_ros", LAUNCH_FILES[layout], *arguments)
+        launch = graph.spawn("ros2", "launch", "stsafe_ros", LAUNCH_FILES[layout], *arguments)
         base.drives()
 
         def in_force(pressed):
@@ -83,9 +83,14 @@ def presses(layout, count):
                 if in_force(pressed) and (not pressed or base.stands(0.3)):
                     heeded[pressed] += 1
                 else:
+                    print(f"lost {pressed}: estop_state is {states[-1].data}", file=sys.stderr)
                     graph.call(SetBool, "estop", data=pressed)
                     graph.until(partial(in_force, pressed))
-    return f"{layout}: {heeded[True]} of {count} presses, {heeded[False]} of {count} releases"
+        unheard = launch.log.count("left unheard")
+    return (
+        f"{layout}: {heeded[True]} of {count} presses, {heeded[False]} of {count} releases; "
+        f"a node took a publisher that left unheard for a press {unheard} times"
+    )
 
 
 def delays(count):

@@ -10,22 +10,22 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
-from std_msgs.msg import Bool, Float64MultiArray
+from std_msgs.msg import Float64MultiArray
 from std_srvs.srv import SetBool
 
 from stsafe_ros.geometry import Floats
 from stsafe_ros.ros.bus import RobotNode
 from stsafe_ros.ros.codec import Codec
 from stsafe_ros.ros.discovery import within
+from stsafe_ros.ros.estop_topic import EstopTopic
 from stsafe_ros.ros.executor import Stamped, respond
 from stsafe_ros.ros.latch import Latch, Press, covers
-from stsafe_ros.ros.qos import LATCHED, LATCHED_QUEUE, LOSSY_QUEUE, QUEUED
-from stsafe_ros.ros.topics import subscribe_quietly
+from stsafe_ros.ros.qos import LATCHED, LATCHED_QUEUE
 
 REPORT_PERIOD = 0.5  # s; a report that a lossy link dropped is made good by the next
+NEWS_PERIOD = 0.02  # s between reports of orders that change nothing
 PRESENT = 1.5  # s after its last report for which a keeper's agreement is awaited
 ANSWER_WITHIN = 3.0  # s; a request that is not confirmed by then fails
-RECENT = 2.0  # s; a latched message that is older was sent before this node could hear it
 
 
 class Report(NamedTuple):
@@ -33,11 +33,13 @@ class Report(NamedTuple):
 
     keeper: int
     robot: int  # its index in the scenario
+    orders: int  # how many it has heard
     presses: Floats  # for each: the keeper that heard it, and the fields of a Press
 
 
 class _Peer(NamedTuple):
     robot: int
+    orders: int
     presses: dict[int, Press]
     heard: float  # on the steady clock
 
@@ -84,60 +86,49 @@ class Switch:
         self._node, self._robots, self._stop = node, robots, stop
         self._peers: dict[int, _Peer] = {}
         self._requests: list[_Request] = []
-        self._ordered = False
-        self._latched_press: float | None = None
+        self._orders = 0
+        self._reported_at = 0.0
         self._reported: dict[int, Press] = {}
         self._codec = Codec(Report)
         talk = within(namespace, "stsafe/estop")
         self._reports = node.create_publisher(Float64MultiArray, talk, LATCHED)
         node.create_subscription(Float64MultiArray, talk, self._on_report, LATCHED_QUEUE)
-        for qos in (QUEUED, LOSSY_QUEUE):  # no one quality of service hears every publisher
-            subscribe_quietly(node, Bool, self.name, Stamped(self._on_order), qos)
-        subscribe_quietly(node, Bool, self.name, Stamped(self._on_latched), LATCHED_QUEUE)
+        self._topic = EstopTopic(node, self.name, self._on_order, self._on_withdrawal)
         self._service = node.create_service(SetBool, self.name, Stamped(self._on_request))
         node.every(REPORT_PERIOD, self._report)
         self._report()
 
     def is_unread(self) -> bool:
         """Whether a latched publisher, or another keeper, is in sight and has not been heard."""
-        node = self._node
-        if node.count_publishers(self._reports.topic_name) > 1 + len(self._peers):
-            return True
-        return not self._ordered and any(
-            each.qos_profile.durability == LATCHED.durability
-            for each in node.get_publishers_info_by_topic(self.name)
-        )
+        keepers = self._node.count_publishers(self._reports.topic_name)
+        return keepers > 1 + len(self._peers) or self._topic.is_unread()
 
-    def _on_order(self, message: Any, stamp: float) -> None:
-        self._ordered = True
-        (self.latch.press if message.data else self.latch.release)(stamp)
+    def _on_order(self, pressed: bool, stamp: float) -> None:
+        self._orders += 1
+        (self.latch.press if pressed else self.latch.release)(stamp)
         self._act()
+        if time.monotonic() > self._reported_at + NEWS_PERIOD:
+            self._report()
 
-    def _on_latched(self, message: Bool, stamp: float) -> None:
-        """An old release is handed to every new subscriber. It undoes only the press before it."""
-        if message.data:
-            self._latched_press = stamp
-        if message.data or abs(time.time() - stamp) < RECENT:
-            self._on_order(message, stamp)
-            return
-        self._ordered = True
-        if self._latched_press is not None and self._latched_press < stamp:
-            self.latch.withdraw(self._latched_press)
-            self._act()
+    def _on_withdrawal(self, stamp: float) -> None:
+        self.latch.withdraw(stamp)
+        self._act()
 
     def _on_request(self, request: SetBool.Request, stamp: float, header: Any) -> None:
         """Every keeper serves the name, so that it answers whichever of them has died."""
-        self._on_order(request, stamp)
+        self._on_order(request.data, stamp)
         deadline = time.monotonic() + ANSWER_WITHIN
         self._requests.append(_Request(request.data, dict(self.latch.presses), deadline, header))
         self._answer()
 
     def _on_report(self, message: Float64MultiArray) -> None:
-        keeper, robot, numbers = self._codec.decode(message)
+        keeper, robot, orders, numbers = self._codec.decode(message)
         if keeper != self._keeper:
             rows = numbers.reshape(-1, 4).tolist()
             presses = {int(k): Press(int(n), bool(off), stamp) for k, n, off, stamp in rows}
-            self._peers[keeper] = _Peer(robot, presses, time.monotonic())
+            if orders != (self._peers[keeper].orders if keeper in self._peers else 0):
+                self._topic.account()
+            self._peers[keeper] = _Peer(robot, orders, presses, time.monotonic())
             self.latch.merge(presses)
             self._act()
             self._answer()
@@ -146,11 +137,12 @@ class Switch:
         if self.latch.presses != self._reported:
             self._stop.update()
             self._report()
+            self._topic.set_engaged(self.latch.engaged)
 
     def _report(self) -> None:
-        self._reported = dict(self.latch.presses)
+        self._reported, self._reported_at = dict(self.latch.presses), time.monotonic()
         rows = np.array([(keeper, *press) for keeper, press in self._reported.items()], float)
-        report = Report(self._keeper, self._node.bus.index, rows.ravel())
+        report = Report(self._keeper, self._node.bus.index, self._orders, rows.ravel())
         self._reports.publish(self._codec.encode(report))
         self._answer()
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from rclpy.executors import SingleThreadedExecutor, TimeoutException
 from rclpy.impl.implementation_singleton import rclpy_implementation
+from rclpy.service import Service
 from rclpy.subscription import Subscription
 from rclpy.timer import Timer
 from rclpy.waitable import NumberOfEntities
@@ -20,7 +21,7 @@ class Stamped:
     """Marks a callback that also takes the time at which the message was sent, by its sender.
 
     A service with such a callback is served at once. The callback then also takes the request's
-    header, with which to `respond` when the answer is known.
+    header, with which to `respond` when the answer is known. An event is served at once too.
     """
 
     def __init__(self, callback: Callable[..., None]) -> None:
@@ -68,7 +69,7 @@ class LeanExecutor(SingleThreadedExecutor):
 
     def can_execute(self, entity: Any) -> bool:
         """Which entities the inherited machinery waits for."""
-        own = isinstance(entity, Subscription | Timer) or _is_stamped(entity)
+        own = isinstance(entity, Subscription | Timer) or _is_stamped_service(entity)
         return not own and bool(super().can_execute(entity))
 
     def spin_once(self, timeout_sec: float = SERVICE_PERIOD) -> None:
@@ -83,10 +84,10 @@ class LeanExecutor(SingleThreadedExecutor):
             wait_set.add_timer(handle)
         for service in self._prompt_services.values():
             wait_set.add_service(service.handle)
-        for action in self._actions:
-            action.add_to_wait_set(wait_set)
+        for waitable in self._waitables:
+            waitable.add_to_wait_set(wait_set)
         wait_set.wait(int(timeout_sec * 1e9))
-        requested = any(action.is_ready(wait_set) for action in self._actions)
+        requested = any(waitable.is_ready(wait_set) for waitable in self._waitables)
         requested |= self._dispatch_requests()
         self._dispatch()
         if requested:
@@ -145,24 +146,24 @@ class LeanExecutor(SingleThreadedExecutor):
             for each in node.services
             if node in prompt or _is_stamped(each)
         }
-        self._actions = [
+        self._waitables = [
             each
-            for node in prompt
+            for node in nodes
             for each in node.waitables
-            if not each.get_num_entities().num_events
+            if _is_stamped(each) or (node in prompt and not each.get_num_entities().num_events)
         ]
         size = NumberOfEntities(
             len(self._subscriptions), 0, len(self._timers), 0, len(self._prompt_services)
         )
-        for action in self._actions:
-            size += action.get_num_entities()
+        for waitable in self._waitables:
+            size += waitable.get_num_entities()
         self._wait_set = rclpy_implementation.WaitSet(
             size.num_subscriptions,
             size.num_guard_conditions,
             size.num_timers,
             size.num_clients,
             size.num_services,
-            0,
+            size.num_events,
             self.context.handle,
         )
         self._service_handles = [each.handle for node in nodes for each in node.services]
@@ -194,6 +195,10 @@ class LeanExecutor(SingleThreadedExecutor):
                 handler.result()
         except TimeoutException:
             pass
+
+
+def _is_stamped_service(entity: Any) -> bool:
+    return isinstance(entity, Service) and _is_stamped(entity)
 
 
 def _is_stamped(entity: Any) -> bool:

@@ -67,6 +67,10 @@ class BaseNode(Node):
     def _clock_now(self) -> float:
         return float(self.get_clock().now().nanoseconds / 1e9)
 
+    def count_publishers(self, topic_name: str) -> int:
+        """Unlike rclpy's, this follows a remapping."""
+        return int(super().count_publishers(self.resolve_topic_name(topic_name)))
+
     def every(self, period: float, callback: Callable[[], None]) -> Any:
         """A timer on the steady clock, which runs whatever simulated time does."""
         return self.create_timer(period, callback, clock=self._steady_clock)

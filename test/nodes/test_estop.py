@@ -32,6 +32,30 @@ def test_it_holds_from_any_kind_of_publisher(graph, base):
     base.drives()
 
 
+def test_a_publisher_that_sends_once_and_leaves_is_not_missed(graph, base):
+    stack = graph.start("composed", scenario=graph.scenario())
+    base.drives()
+    graph.until(lambda: graph.node.count_subscribers("estop") == 4)
+    silent = graph.publisher(Bool, "estop")  # as if its message had been dropped
+    graph.wait(0.3)
+    graph.node.destroy_publisher(silent)
+    base.stops()
+    assert "left unheard: taken as a press" in stack.log
+
+    # Under the stop, the first subscription that a publisher finds has already found it.
+    graph.until(lambda: graph.node.count_subscribers("estop") == 1)
+    once = graph.publisher(Bool, "estop")
+    once.publish(RELEASE)
+    graph.wait(0.1)
+    graph.node.destroy_publisher(once)
+    base.drives()
+    graph.wait(1.0)
+    assert stack.log.count("left unheard") == 1
+
+    graph.node.create_publisher(Bool, "estop", 1).publish(PRESS)  # without waiting for anyone
+    graph.until(lambda: stack.log.count("stopped: emergency stop") == 2)
+
+
 def test_an_order_that_only_one_node_hears_reaches_the_other(graph, base):
     scenario = graph.scenario()
     for node, name in (("watchdog", "to_watchdog"), ("composed", "to_controller")):

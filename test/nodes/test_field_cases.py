@@ -47,9 +47,9 @@ def test_a_fixed_wrong_type_is_reported_with_the_setting_to_change(graph):
 
 def test_voltages_suit_a_forward_command_controller(graph, base):
     model = {"voltage_topic": "wheels/commands", "left_sign": -1, "voltage_scale": 100}
-    heard = graph.hear(Float64MultiArray, "wheels/commands")
+    heard = graph.hear(Float64MultiArray, "remapped")
     scenario = graph.scenario(output="voltage", model={**model, "wheel_order": "right_left"})
-    graph.start("composed", scenario=scenario)
+    graph.start("composed", remap={"wheels/commands": "remapped"}, scenario=scenario)
     graph.until(lambda: heard and heard[-1].data[0] > 5)
     right, left = heard[-1].data
     assert left == pytest.approx(-right)
