@@ -68,7 +68,7 @@ def presses(layout, count):
         base, states = ScriptedBase(graph), graph.hear(Bool, "estop_state", LATCHED)
         arguments = "sim:=false", f"scenario:={graph.scenario(mission=CIRCLE)}"
         launch = graph.spawn("ros2", "launch", "stsafe_ros", LAUNCH_FILES[layout], *arguments)
-        base.drives()
+        graph.until(lambda: not base.still, patience=180)  # a starved machine starts slowly
 
         def in_force(pressed):
             return states[-1].data == pressed and base.still == pressed
