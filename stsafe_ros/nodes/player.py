@@ -5,6 +5,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from rcl_interfaces.srv import SetParameters
+from rclpy.node import PublisherEventCallbacks
 from rclpy.parameter import Parameter
 from rclpy.serialization import deserialize_message
 from rosgraph_msgs.msg import Clock
@@ -129,7 +130,8 @@ class Player(BaseNode):
     def _open(self, topic: Any, name: str, qos: Any) -> None:
         package, _, kind = topic.type.split("/")
         kind = getattr(import_module(f"{package}.msg"), kind)
-        self._outlets[topic] = self.create_publisher(kind, name, qos)
+        quiet = PublisherEventCallbacks(use_default_callbacks=False)  # not every subscription suits
+        self._outlets[topic] = self.create_publisher(kind, name, qos, event_callbacks=quiet)
 
     def _pause(self, _: str, paused: bool) -> None:
         self._paused = paused
