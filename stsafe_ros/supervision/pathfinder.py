@@ -14,7 +14,6 @@ from stsafe_ros.supervision.way import FIXED, NEAR, SPACING, Way
 TIGHT = 0.89  # a way with less than this share is blocked. It lies between the guard's and OPEN
 REVIEW_PERIOD = 0.6  # s between looks at what lies beyond the scan's points
 MARGIN = 3.0  # m round the robot, the target and the last way, in which a search looks first
-STAND_OFF = 0.5  # m before a gap at which the robot waits, so that whoever is in it can get out
 
 
 class Pathfinder:
@@ -110,7 +109,7 @@ class Pathfinder:
         new, ending = self._search(now, state, known, target, forbidden)
         gain = old.length - new.length + (abs(old.end - target) - abs(new.end - target)) / DETOUR
         if ending is Ending.NARROW:
-            gain = abs(new.end - old.end) / 2 if self.ending is not Ending.OPEN else 0
+            gain = abs(new.end - old.end) if self.ending is not Ending.OPEN else 0
         if gain > 0.5 or (ending is Ending.OPEN is not self.ending):
             self.way, self._target = new, target
         if self.way is new or Ending.OPEN not in (ending, self.ending):
@@ -126,10 +125,7 @@ class Pathfinder:
             path, ending = search(grid, start, state.theta, target, forbidden, kept, self._closed)
             if ending is Ending.OPEN or grid.is_whole or forbidden:
                 break
-        if ending is Ending.NARROW:
-            path = resample(path, SPACING)
-            path = path[: max(1, len(path) - round(STAND_OFF / SPACING))]
-        elif len(path) > 1 and path[-1] != target:
+        if ending is not Ending.NARROW and len(path) > 1 and path[-1] != target:
             path[-1] = _as_near_as_is_safe(path.item(-1), target, obstacles)
         first = resample(path, SPACING, FIXED * SPACING).item(-1) - start
         carries_on = state.v > 0.05 and abs(wrap(cmath.phase(first) - state.theta)) < 1

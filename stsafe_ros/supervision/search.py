@@ -23,6 +23,7 @@ ROOMY = 1.2  # the share below which a place costs more than its length
 SEALED = 0.2  # the share below which a gap is no gap, but the space between a wall's points
 KEPT = 0.88  # what the way that was chosen before costs, for each metre
 DETOUR = 0.25  # m nearer to a target in a zone that a metre of driving is worth
+STAND_OFF = 0.9  # m from a gap at which the robot waits, so that whoever is in it can get out
 CLOSED = 1e4  # and the least that a closed place costs
 STEPS = np.array([-1 - 1j, -1j, 1 - 1j, -1, 1, -1 + 1j, 1j, 1 + 1j])
 
@@ -155,7 +156,13 @@ def search(
             misses = np.where(reachable, distances + 0.01 * totals, np.inf)
             chain, ending = _chain(before, int(misses.argmin())), Ending.SEALED
         else:
-            chain, ending = chain[: reachable[chain].nonzero()[0].max(initial=0) + 1], Ending.NARROW
+            chain = chain[: reachable[chain].nonzero()[0].max(initial=0) + 1]
+            stands_off = reachable & (np.abs(nodes - nodes[chain[-1]]) > STAND_OFF)
+            end = (
+                int(np.where(stands_off, totals, np.inf).argmin()) if stands_off.any() else chain[0]
+            )
+            end = chain[stands_off[chain]][-1] if stands_off[chain].any() else end
+            chain, ending = _chain(before, end), Ending.NARROW
     path = np.append(start, nodes[chain[1:]] if reachable.any() else [])
     if ending is Ending.OPEN and (grid.rim[end] or grid.share_at(np.array([target]))[0] >= OPEN):
         path = np.append(path[: max(1, len(path) - 1)], target)

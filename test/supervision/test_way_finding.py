@@ -10,7 +10,7 @@ from stsafe_ros.signals import Reference, State, Status, Task
 from stsafe_ros.supervision.giving_way import GivingWay
 from stsafe_ros.supervision.obstacles import Obstacles
 from stsafe_ros.supervision.patrol import room_instead_of
-from stsafe_ros.supervision.search import Ending, Grid, search
+from stsafe_ros.supervision.search import STAND_OFF, Ending, Grid, search
 from stsafe_ros.supervision.way import Way
 
 ROOM = [line(-1 - 2j, 5 - 2j), line(5 - 2j, 5 + 2j), line(5 + 2j, -1 + 2j), line(-1 + 2j, -1 - 2j)]
@@ -53,7 +53,8 @@ def test_a_door_is_open_too_narrow_or_shut(door, width, ending):
     path, found = find(*ROOM, *wall)
     assert found is ending
     ends = {Ending.OPEN: 4, Ending.NARROW: 1.8 + door * 1j, Ending.SEALED: 1.65}
-    assert path[-1] == pytest.approx(ends[ending], abs=0.2)
+    stand_off = STAND_OFF * (ending is Ending.NARROW)
+    assert abs(path[-1] - ends[ending]) == pytest.approx(stand_off, abs=0.2)
 
 
 def test_a_target_beyond_all_that_is_known_is_not_reached_through_a_wall():
