@@ -2,7 +2,8 @@
 
 import math
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -10,9 +11,10 @@ import numpy as np
 from stsafe_ros.sensing.sweep import Sweep
 
 LEG = 0.16  # m; a body narrower than this may be one of a person's two legs
-STRIDE, ABREAST = 0.72, 0.35  # m between a person's legs at most: along the way, and across it
+STRIDE, ABREAST = 0.72, 0.3  # m between a person's legs at most: along the way, and across it
 PERSON = 0.2  # m, the radius of the body that the legs carry
 LEG_ERROR = 0.1  # m between one leg and the middle of its person
+LONE_LEG, UNPROVEN = 0.3, 0.08  # m of handicap for a claim to one leg, and by an unconfirmed track
 FASTEST = 2.5  # m/s
 SLOWEST = 0.07  # m/s; anything slower stands
 SHUFFLING = 0.2  # m/s; likewise for a person, whose feet are never quite still
@@ -84,10 +86,20 @@ class Track:
     def at(self, time: float) -> complex:
         return self.position + self.velocity * (time - self.time)
 
-    def gate(self, time: float) -> float:
-        """How far from where it is expected a part of it may turn up."""
-        elapsed = abs(time - self.time)
-        return self.reach + min(2 * math.sqrt(self._covariance[2]) + 0.3, FASTEST) * elapsed
+    def claims(self, bodies: list[Body]) -> Iterator[tuple[float, list[Body]]]:
+        """Each body or pair of legs that it could be, with how far that is from what it expects."""
+        near, doubt = [], min(2 * math.sqrt(self._covariance[2]) + 0.3, FASTEST)
+        for body in bodies:
+            offset = body.centre - self.at(body.time)
+            gate = self.reach + doubt * abs(body.time - self.time)
+            if abs(offset) < (2 * body.error + 0.03 if body.settled else gate):
+                yield abs(offset) + LONE_LEG * (self.has_legs and body.width < LEG), [body]
+            if abs(offset) < STRIDE and body.width < 1.5 * LEG and not body.settled:
+                near.append((offset, body))
+        for (one, left), (other, right) in combinations(near, 2):
+            middle = abs(one + other) / 2
+            if middle < self.reach + STRIDE / 4 and _is_stride(one - other, self.velocity):
+                yield middle + LONE_LEG * (self.width > 2 * LEG), [left, right]
 
     def is_over(self, now: float) -> bool:
         if self.confirmed:
@@ -123,6 +135,21 @@ class Track:
         self.moving = moving if self.confirmed else []
         if self.moving and (gone or (abs(self.velocity) > SHUFFLING and not self.has_legs)):
             self._moved = time
+
+    def repeats(self, other: "Track") -> bool:
+        """Whether it follows the same mover as the other, or one of its legs."""
+        offset = self.at(other.time) - other.position
+        if (self.velocity * other.velocity.conjugate()).real < 0:
+            return False
+        return _is_stride(offset, other.velocity) if other.has_legs else abs(offset) < other.reach
+
+    def adopt(self, body: Body) -> bool:
+        """Take a further piece of itself, as where something thin stands before it."""
+        if body.settled or abs(body.centre - self.position) > self.radius + 0.03:
+            return False
+        self.labels.append(body.label)
+        self.moving += [body.label] * (bool(self.moving) and not body.stays)
+        return True
 
     def _is_steady(self) -> bool:
         """Whether its velocity is sure, and has held in both halves of the last of its past."""
@@ -167,7 +194,7 @@ class Track:
 
 
 class Tracker:
-    """Starts a track on a body that stirs, and gives each body to the nearest track."""
+    """Starts a track on a body that stirs, and gives bodies to tracks, the best fits first."""
 
     def __init__(self) -> None:
         self.tracks: list[Track] = []
@@ -177,28 +204,29 @@ class Tracker:
 
     def update(self, bodies: list[Body], before: Callable[[], list[Body]], sweep: Sweep) -> None:
         """Take a sweep's bodies. Those of the one before give a new track its first velocity."""
-        emptied = self._emptied(sweep)
-        claims: dict[Track, list[tuple[float, Body]]] = {track: [] for track in self.tracks}
-        left = []
-        for body in bodies:
-            distance, track = self._nearest(body)
-            if track is None:
-                left.append(body)
-            else:
-                claims[track].append((distance, body))
-        for track, claimed in claims.items():
-            track.labels, track.moving = [], []
-            if claimed:
-                ranked = [body for _, body in sorted(claimed, key=lambda claim: claim[0])]
-                parts = _with_partner(ranked[0], ranked[1:], track.velocity)
+        emptied, waiting, taken = self._emptied(sweep), set(self.tracks), set()
+        claims = [
+            (cost + UNPROVEN * (not track.confirmed), track, parts)
+            for track in self.tracks
+            for cost, parts in track.claims(bodies)
+        ]
+        for _, track, parts in sorted(claims, key=lambda claim: claim[0]):
+            if track in waiting and taken.isdisjoint(part.label for part in parts):
+                waiting.remove(track)
+                taken.update(part.label for part in parts)
                 track.see(parts, track in emptied)
-                for body in ranked:
-                    if abs(body.centre - track.position) > track.reach and body not in parts:
-                        left.append(body)
-                    elif body not in parts:
-                        track.labels.append(body.label)
-                        track.moving += [body.label] * (bool(track.moving) and not body.stays)
-        self.tracks = [track for track in self.tracks if not track.is_over(sweep.time)]
+        seen = [track for track in self.tracks if track not in waiting]
+        for track in waiting:
+            track.labels, track.moving = [], []
+        self.tracks = [
+            track
+            for track in self.tracks
+            if not (
+                track.is_over(sweep.time) or (track in waiting and any(map(track.repeats, seen)))
+            )
+        ]
+        left = [body for body in bodies if body.label not in taken]
+        left = [body for body in left if not any(track.adopt(body) for track in seen)]
         if any(body.stirs for body in left):
             self._start([body for body in left if not body.settled], before())
 
@@ -209,16 +237,6 @@ class Tracker:
             return set()
         through = sweep.proves_empty(np.array([track.face for track in tracks]))
         return {track for track, empty in zip(tracks, through.tolist(), strict=True) if empty}
-
-    def _nearest(self, body: Body) -> tuple[float, Track | None]:
-        least, nearest = math.inf, None
-        for track in self.tracks:
-            distance = abs(body.centre - track.at(body.time))
-            gate = 2 * body.error + 0.03 if body.settled else track.gate(body.time)
-            distance += 0.0 if track.confirmed else track.reach / 2
-            if distance < least and distance < gate + (0.0 if track.confirmed else track.reach / 2):
-                least, nearest = distance, track
-        return least, nearest
 
     def _start(self, bodies: list[Body], earlier: list[Body]) -> None:
         while len(self.tracks) < MOST_TRACKS and (
@@ -236,12 +254,11 @@ class Tracker:
             self.tracks.append(track)
 
 
-def _with_partner(body: Body, others: list[Body], velocity: complex = 0j) -> list[Body]:
+def _with_partner(body: Body, others: list[Body]) -> list[Body]:
     """The body, and the first of the others that can be its second leg."""
     if body.width < 1.5 * LEG:
         for other in others:
-            offset = other.centre - body.centre - velocity * (other.time - body.time)
-            if other.width < 1.5 * LEG and _is_stride(offset, velocity):
+            if other.width < 1.5 * LEG and _is_stride(other.centre - body.centre, 0j):
                 return [body, other]
     return [body]
 
@@ -250,7 +267,7 @@ def _is_stride(offset: complex, velocity: complex) -> bool:
     """Whether two legs that far apart can be one person's, who may not be known to walk yet."""
     speed = abs(velocity)
     if speed < WALKING / 2:
-        return abs(offset) < STRIDE - LEG / 2
+        return abs(offset) < STRIDE
     return abs(offset) < STRIDE and abs((offset * velocity.conjugate()).imag) < ABREAST * speed
 
 

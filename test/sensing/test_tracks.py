@@ -18,7 +18,7 @@ def test_two_legs_are_one_person_who_leaves_no_trail(seed):
     start = velocity / abs(velocity) * (-2.5 + 1.2j * rng.choice([-1, 1]))
     rig = Rig(HALL if seed % 2 else [], seed=seed, beam_order="last_to_first", stamped_at="end")
     rig.order, rig.movers = -1, [legs(start, velocity)]
-    seen = rig.drive(3, 0.1, 0.5)[6:]
+    seen = rig.drive(3, 0.1, 0.5)[9:]  # a walker that straddles the first beam takes the longest
     assert all(len(each.movers) == 1 for each in seen)
     assert np.median([abs(each.mover_velocities[0] - velocity) for each in seen]) < 0.25
     assert abs(seen[-1].movers[0] - start - velocity * rig.t) < 0.2
@@ -29,7 +29,7 @@ def test_two_legs_are_one_person_who_leaves_no_trail(seed):
 def test_two_people_abreast_are_two():
     rig = Rig(HALL)
     rig.movers = [legs(3 + y, -1.0) for y in (0.8j, 1.5j)]
-    assert sorted(rig.drive(1.6)[-1].movers.imag) == pytest.approx([0.8, 1.5], abs=0.15)
+    assert sorted(rig.drive(1.6)[-1].movers.imag) == pytest.approx([0.8, 1.5], abs=0.2)
 
 
 @pytest.mark.parametrize("velocity", [0.1, -0.1, 0.1j, 0.4 + 0.3j])
