@@ -451,7 +451,7 @@ class PlanHoldsNaN(Fault):
 
     missions = ("external",)
     stops_for = may_stop_for = (Reason.NO_GOAL,)
-    within = 0.15
+    within = 0.35  # a planning period, and the time for which wheels on voltages are braked
     sent = False
 
     def __init__(self, rng):
