@@ -55,7 +55,10 @@ class Fault:
     def operate(self, stack, now):
         """Before each control step."""
 
-    # While the fault is active, each message is replaced by those that these yield.
+    # These act only while the fault is active. A message is replaced by those that are yielded.
+
+    def grip(self, plant):
+        """What the floor does to the robot, before each control step."""
 
     def odometry(self, odometry, now):
         yield odometry

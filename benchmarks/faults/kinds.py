@@ -367,6 +367,9 @@ class WheelsSpin(Fault):
         super().__init__(rng)
         self.onset = rng.uniform(1, 2.5)
 
+    def grip(self, plant):
+        plant.v = plant.omega = 0.0
+
     def command(self, command, now):
         self.speeds = command.v, command.omega
         return standing(command)

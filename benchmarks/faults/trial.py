@@ -69,6 +69,8 @@ class Trial:
     def _operate(self, now, agent):
         fault = self.fault
         fault.operate(self.stack, now)
+        if fault.active(now):
+            fault.grip(agent.plant)
         if self.mission != "teleop" or now - self._steered < JOYSTICK_PERIOD:
             return
         self._steered, active = now, fault.active(now)
