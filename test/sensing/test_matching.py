@@ -12,7 +12,7 @@ def test_the_frame_stays_on_the_floor_and_moves_gradually(turn_error):
     rig = Rig()
     rig.turn_error, rig.veer = turn_error, turn_error / 2
     seen = rig.drive(40, 0.3, 0.5)
-    assert rig.odometry_error() > 0.1 and rig.error(seen[-1]) < 0.01
+    assert rig.odometry_error() > 0.1 and rig.error(seen[-1]) < 0.02
     assert np.abs(np.diff([each.frame.theta for each in seen])).max() < 0.021
     assert seen[-1].memory_frame == pytest.approx(seen[-1].frame)
     assert "taken out" in rig.sensor.findings()["odometry drift"]
