@@ -204,7 +204,8 @@ class Tracker:
 
     def update(self, bodies: list[Body], before: Callable[[], list[Body]], sweep: Sweep) -> None:
         """Take a sweep's bodies. Those of the one before give a new track its first velocity."""
-        emptied, waiting, taken = self._emptied(sweep), set(self.tracks), set()
+        emptied, waiting = self._emptied(sweep), set(self.tracks)
+        taken: set[int] = set()
         claims = [
             (cost + UNPROVEN * (not track.confirmed), track, parts)
             for track in self.tracks
