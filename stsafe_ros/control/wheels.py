@@ -10,6 +10,7 @@ from stsafe_ros.signals import State
 
 QUICKEST_STOP = 0.07  # s, as a time constant
 CHASING = 0.5  # share of that correction left out of the integrators
+BASE_ERROR = 0.03  # m/s; the most by which a base with its own speed loop is taken to be off
 BASE_LOOP_MARGIN = 5.0  # horizons stay this many times slower than a base's own loop
 
 
@@ -71,6 +72,8 @@ class WheelLoop:
         # What only makes up for the lag behind a changing demand is no sign of a disturbance.
         forward.integrate(b * mean - v_feed - CHASING * v_change, k2, h, dt)
         turning.integrate(b * half - rim_feed - CHASING * rim_change, k2, h, dt)
+        if not drive.takes_voltages:  # a base that cannot keep up would wind the integrator up
+            forward.z = clamp(forward.z, a * BASE_ERROR)
         return mean, half
 
     def settles_at(self, mean: float, half: float) -> tuple[float, float]:

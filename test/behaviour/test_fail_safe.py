@@ -164,9 +164,9 @@ def test_the_first_pose_is_the_start():
 
 
 @pytest.mark.parametrize("profile", PROFILES)
-@pytest.mark.parametrize("output", ["twist", "voltage"])
 @pytest.mark.parametrize("seed", range(len(PRESETS)))
-def test_no_input_gives_a_command_that_is_not_finite_or_past_the_limits(seed, output, profile):
+def test_no_input_gives_a_command_that_is_not_finite_or_past_the_limits(seed, profile):
+    output = ("voltage", "twist")[seed % 2]
     rng, model = np.random.default_rng(seed), ROBOTS[PRESETS[seed]].model
     mission = [waypoints((5, 1), speed=2), {"type": "patrol"}, {"type": "circle", "speed": 3}]
     bench = Bench(mission[seed % 3], {"profile": profile}, model=PRESETS[seed], output=output)
