@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from stsafe_ros.geometry import NO_FLOATS, NO_POINTS, Floats, Points, Pose
 from stsafe_ros.inputs import Inputs
 
@@ -21,6 +23,12 @@ class Snapshot(NamedTuple):
     mover_radii: Floats = NO_FLOATS
     remembered: Points = NO_POINTS  # in `memory_frame`
     memory_frame: Pose = Pose()
+
+    def standing(self) -> Points:
+        """The scan without the returns on movers, which would smear a picture of the walls."""
+        on_mover = np.abs(self.scan[:, None] - self.movers) < self.mover_radii + 0.4  # a stride
+        points: Points = self.scan[~on_mover.any(axis=1)]
+        return points
 
     @classmethod
     def of(cls, t: float, now: float, inputs: Inputs, scan: Points | None = None) -> "Snapshot":

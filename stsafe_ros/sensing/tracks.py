@@ -27,6 +27,7 @@ SIGNS = 2  # scans that must show it where the lidar saw through, or its first p
 LATELY, PACE = 0.17, 0.35  # s over which it must have made good that share of its velocity
 RECENT = 1.0  # s of its past by which a track is judged
 COASTING = 0.65  # s for which a mover that is not seen is taken to carry on
+MERGED = 3.0  # s, likewise, for a disc that has run together with something else
 STEADY = 0.7  # share of that past in which a brisk mover must have kept its pace
 RESTING = 0.5  # s for which a person stands before it is a standing thing; a disc twice as long
 MOST_TRACKS = 40
@@ -67,11 +68,18 @@ class Track:
         self._covariance = error**2, 0.0, FIRST_SPEED**2  # position, both, velocity
         self._past = deque([(self.time, self.position, error)])
         self._signs = int(any(part.intrudes for part in parts))
-        self._moved = self.time  # when it last showed motion
+        self._moved = self._born = self.time  # when it last showed motion, and first
+        self.is_merged = False  # unseen, but something is where it should be
 
     @property
     def has_legs(self) -> bool:
         return self.width < LEG or self.time - self._paired < 2 * RECENT
+
+    @property
+    def is_known_disc(self) -> bool:
+        """Whether its width is known well enough to tell it from a larger body."""
+        is_disc = self.confirmed and not self.has_legs and self.width > 2 * LEG
+        return is_disc and abs(self.velocity) < WALKING and self.time - self._born > RECENT
 
     @property
     def radius(self) -> float:
@@ -90,6 +98,8 @@ class Track:
         """Each body or pair of legs that it could be, with how far that is from what it expects."""
         near, doubt = [], min(2 * math.sqrt(self._covariance[2]) + 0.3, FASTEST)
         for body in bodies:
+            if self.is_known_disc and body.width > 1.2 * self.width + 0.05:
+                continue
             offset = body.centre - self.at(body.time)
             gate = self.reach + doubt * abs(body.time - self.time)
             if abs(offset) < (2 * body.error + 0.03 if body.settled else gate):
@@ -103,9 +113,8 @@ class Track:
 
     def is_over(self, now: float) -> bool:
         if self.confirmed:
-            return now - self.time > COASTING or self.time - self._moved > RESTING * (
-                2 - self.has_legs
-            )
+            has_stopped = self.time - self._moved > RESTING * (2 - self.has_legs)
+            return has_stopped or now - self.time > (MERGED if self.is_merged else COASTING)
         return now - self.time > COASTING / 2 or now - self._moved > RECENT
 
     def see(self, parts: list[Body], left: bool = False) -> None:
@@ -219,6 +228,7 @@ class Tracker:
         seen = [track for track in self.tracks if track not in waiting]
         for track in waiting:
             track.labels, track.moving = [], []
+            track.is_merged = track.is_known_disc and _is_covered(track, sweep)
         self.tracks = [
             track
             for track in self.tracks
@@ -253,6 +263,12 @@ class Tracker:
             else:
                 track = Track(parts)
             self.tracks.append(track)
+
+
+def _is_covered(track: Track, sweep: Sweep) -> bool:
+    """Whether the sweep meets something at the track's place, or just before it."""
+    distances, free = sweep.look_at(np.array([track.at(sweep.time)]))
+    return bool(0 < distances[0] - free[0] < 3 * track.radius)
 
 
 def _with_partner(body: Body, others: list[Body]) -> list[Body]:

@@ -24,7 +24,7 @@ SPEEDS = np.array([(1, 1), (0.7, 0.7), (0.4, 1), (0, 1), (0, 0), (1, 0), (-0.7, 
 STEPS = 10  # of each trial
 REACTION = 0.2  # s before a new course or speed begins to tell
 MERGE = 0.8  # m ahead at which the robot aims for its lane
-DOUBT = 0.15  # s of a mover's travel that are added to the safe distance: it may turn
+DOUBT = 0.2  # s of a mover's travel that are added to the safe distance: it may turn
 ROBOT_LIKE = 0.6, 1.5  # shares of the robot's speed. A slower mover is simply driven round
 KEEP_RIGHT = 0.55  # m that it aims aside for each metre ahead, so that two robots agree
 FORESIGHT = 1.3  # s over which the weight of a meeting falls to a third
@@ -83,6 +83,9 @@ class GivingWay:
         elif last is None or not (len(seen.movers) and 0 <= now - self._met < LINGER):
             return None
         top, (distances, headings, _) = max(speed, wish.cruise / 2), way.bends()
+        if is_timed := wish.task is Task.TIMED and wish.v > wish.cruise / 4:
+            top = wish.v  # lost time is made up afterwards, not beside a mover
+            speed = min(speed, top)
         times = _trial_times(way, top)
         heading, pace = (state.theta, state.v) if last is None else last[:2]
         angles = (wrap(2 * (heading - headings[0])) / 2 + SWERVES).clip(-1.3, 1.3)
@@ -93,23 +96,25 @@ class GivingWay:
         places, courses, ends = self._try_out(start, way, times[1], lanes, speeds, reverses)
 
         # Progress is towards a place far along the way, or to where a timed reference will be.
-        aim = complex(min(way.length, speed * times[-1] if wish.task is Task.TIMED else 8.0))
+        aim = complex(min(way.length, speed * times[-1] if is_timed else 8.0))
         if _has_robot_ahead(seen, state.position, headings[0], top):
-            aim *= 1 - 1j * KEEP_RIGHT * min(max(way.length - 1, 0.0) / 2.5, 1.0)
+            aim *= 1 - 1j * KEEP_RIGHT * min(max(way.length - 1, 0.0) / 2.5 + is_timed, 1.0)
         costs = np.abs(aim - ends) + _time_in_zones(places, known)
         # From its end each trial heads on to there, so that putting a meeting off gains nothing.
         onward = (aim - ends) * np.exp(1j * np.interp(ends.real, distances, headings))
         onward *= np.minimum(1.0, top * (times[-1] - times[-2]) / (np.abs(onward) + 1e-9))
         further = np.vstack((places, places[-1] + onward))
-        costs += self._intrusions(now + REACTION, times, further, seen, 0.0)
+        intrusions = self._intrusions(now + REACTION, times, further, seen, 0.0)
         # The guard lets the robot move only away from a mover that is about to touch it.
         offsets = seen.movers - state.position
-        pressing = offsets[np.abs(offsets) < seen.mover_radii + self._model.radius + 0.08]
+        pressing = offsets[np.abs(offsets) < seen.mover_radii + self._model.radius + 0.12]
         motions = np.where(reverses & (speeds[0] < 0), -courses, courses)
         is_barred = (np.abs(np.angle(pressing / motions[:, None])) < 2.1).any(axis=1)
         costs[is_barred & speeds.any(axis=0)] = np.inf
         swerves = np.minimum(np.abs(np.angle(courses / cmath.rect(1.0, heading))), 1.0)
         costs += STEADINESS * (swerves**2 + ((speeds[0] - pace) / top / 3) ** 2)
+        # However pressed it is, it changes its mind only for something clearly better.
+        costs += intrusions * (1 + STEADINESS * (swerves + (speeds[0] * pace < 0)) / 2)
         best = int(costs.argmin())
         pace = speeds.item(0, best) if reverses else abs(speeds.item(0, best))
         self._last = Trial(cmath.phase(courses[best]), pace, places[:, best].copy())
@@ -152,18 +157,34 @@ class GivingWay:
         self, now: float, times: Floats, places: Points, seen: Surroundings, spare: float
     ) -> Floats:
         """Each trial's cost for the movers' zones that it enters, the deeper and the sooner."""
-        velocities = seen.mover_velocities
-        movers = seen.movers + velocities * (times[:, None] + now - seen.stamp)
+        centres, velocities, radii = _bodies(seen, places.item(0))
+        movers = centres + velocities * (times[:, None] + now - seen.stamp)
         offsets = places[:, :, None] - movers[:, None, :]
         moves = offsets[1:] - offsets[:-1] + 1e-9
         nearest = np.minimum(np.maximum(-(offsets[:-1] / moves).real, 0.0), 1.0)  # in each step
-        distances = np.abs(offsets[:-1] + moves * nearest) - seen.mover_radii
+        distances = np.abs(offsets[:-1] + moves * nearest) - radii
         zones = self._safe_distance + DOUBT * np.abs(velocities) + spare
         depths = np.maximum(zones - distances, 0.0) / (zones - self._model.radius)
         weights = INTRUSION * np.exp(-(times[1:] + times[:-1]) / (2 * FORESIGHT))
         intrusions = weights[:, None, None] * depths * depths * depths
         costs: Floats = (intrusions.max(axis=0) + intrusions.mean(axis=0)).sum(axis=1)
         return costs
+
+
+def _bodies(seen: Surroundings, position: complex) -> tuple[Points, Points, Floats]:
+    """The movers' centres, velocities and radii, and the nearest moving point if it sticks out."""
+    discs = seen.movers, seen.mover_velocities, seen.mover_radii
+    if not len(seen.velocities):
+        return discs
+    index = np.where(seen.velocities != 0, np.abs(seen.points - position), np.inf).argmin()
+    point = seen.points[index]
+    if (np.abs(seen.movers - point) < seen.mover_radii + 0.02).any():
+        return discs
+    return (
+        np.append(discs[0], point),
+        np.append(discs[1], seen.velocities[index]),
+        np.append(discs[2], 0),
+    )
 
 
 def _has_robot_ahead(seen: Surroundings, position: complex, heading: float, speed: float) -> bool:

@@ -113,8 +113,8 @@ def test_one_bit_of_one_command_is_noticed(tmp_path, bag):
     assert (found["replay"]["steps_differing"], found["replay"]["spans"][0]["t"]) == (1, 3)
 
 
-@pytest.mark.parametrize(("safe_distance", "agree"), [(None, True), (0.7, False)])
-def test_a_live_recording_is_compared_by_its_modes(tmp_path, bag, safe_distance, agree):
+@pytest.mark.parametrize(("profile", "agree"), [(None, True), ("paper", False)])
+def test_a_live_recording_is_compared_by_its_modes(tmp_path, bag, profile, agree):
     rng = np.random.default_rng(0)
     settings = m.encode_value(m.STRING, dump_scenario(parse_scenario(plain())))
     with Bag(bag) as opened:
@@ -128,9 +128,7 @@ def test_a_live_recording_is_compared_by_its_modes(tmp_path, bag, safe_distance,
             for t, time, cdr in opened.messages(opened.topics)
         ]
     live = write_bag(tmp_path / "bag", records)
-    found = only_robot(replay(live, tmp_path / "out", Options(safe_distance=safe_distance)))[
-        "replay"
-    ]
+    found = only_robot(replay(live, tmp_path / "out", Options(profile=profile)))["replay"]
     assert (found["kind"], found["spans"] == []) == ("modes", agree)
     assert found["steps_compared"] > 290
 

@@ -146,7 +146,7 @@ def test_a_goal_that_is_not_finite_is_refused_and_stops_the_robot():
 
 
 def test_the_map_frame_is_waited_for_and_its_jumps_are_followed_smoothly():
-    bench = Bench(waypoints((8, 0), speed=0.2), {"frame": "map"})
+    bench = Bench(waypoints((0.2, 0), (8, 0), speed=0.2), {"frame": "map"})
     assert bench.run(1)[-1].reason is Reason.NO_MAP_FRAME
     bench.stack.set_map_frame(Pose())
     bench.run(3)

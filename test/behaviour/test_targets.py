@@ -21,7 +21,10 @@ def sample(name):
     return [pytest.param(name, case, id="-".join(map(str, (name, *case)))) for case in chosen]
 
 
-@pytest.mark.parametrize(("name", "case"), [each for name in ROWS if name not in LEFT_TO_THE_BENCHMARK for each in sample(name)])
+@pytest.mark.parametrize(
+    ("name", "case"),
+    [each for name in ROWS if name not in LEFT_TO_THE_BENCHMARK for each in sample(name)],
+)
 def test_robust_meets_the_target(name, case):
     figures = ROWS[name].measure("robust", *case)
     assert not misses(ROWS[name], figures)

@@ -53,7 +53,7 @@ class SensorDrawing:
         if self.drift:
             to_picture = to_picture.compose(self.placer.sensor.correction)
             self.drift.add(event.t, *to_picture.compose(frame))
-        self._cloud.add(to_picture.to_parent(self._newest.scan))
+        self._cloud.add(to_picture.to_parent(self._newest.standing()))
 
     def add_returns(self, t: float, points: Points) -> None:
         """A further sensor's, in the trace's frame."""
