@@ -29,6 +29,7 @@ ROBOT_LIKE = 0.6, 1.5  # shares of the robot's speed. A slower mover is simply d
 KEEP_RIGHT = 0.55  # m that it aims aside for each metre ahead, so that two robots agree
 FORESIGHT = 1.3  # s over which the weight of a meeting falls to a third
 INTRUSION = 25.0  # the cost of coming as near as touching
+MIXED_UP = 0.2  # m more that it keeps from movers that have run together
 LINGER = 0.7  # s for which it keeps giving way once the meeting seems to be off
 STEADINESS = 0.5  # the cost of changing the course by a radian, squared
 
@@ -172,8 +173,14 @@ class GivingWay:
 
 
 def _bodies(seen: Surroundings, position: complex) -> tuple[Points, Points, Floats]:
-    """The movers' centres, velocities and radii, and the nearest moving point if it sticks out."""
-    discs = seen.movers, seen.mover_velocities, seen.mover_radii
+    """The movers' centres, velocities and radii, and the nearest moving point if it sticks out.
+
+    Movers that have run together are hard to tell apart, and may part in any direction.
+    """
+    centres, radii = seen.movers, seen.mover_radii
+    touching = np.abs(centres[:, None] - centres) < radii[:, None] + radii + 0.1
+    is_mixed_up = (touching.sum(axis=1) > 1) | (radii > 0.25)
+    discs = centres, seen.mover_velocities, radii + MIXED_UP * is_mixed_up
     if not len(seen.velocities):
         return discs
     index = np.where(seen.velocities != 0, np.abs(seen.points - position), np.inf).argmin()
