@@ -6,7 +6,7 @@ PYTHON ?= $(or $(and $(ROS_DISTRO),$(call has_rclpy,/usr/bin/python3)),python3)
 VENV ?= .venv
 OUT ?= out/$@
 SCENARIO ?= obstacle_avoidance
-WORKERS ?= 2
+WORKERS ?= 3
 
 PY := $(VENV)/bin/python
 INSTALL := $(PY) -m pip install --quiet --disable-pip-version-check
@@ -27,7 +27,7 @@ demo: $(DONE)/bags
 	fi
 
 test: lint $(DONE)/mujoco
-	$(PY) -m pytest -n $(WORKERS)
+	$(PY) -m pytest -n $(WORKERS) --dist worksteal
 
 lint: $(DONE)/test $(ROS)
 	$(PY) -m ruff check .
@@ -40,6 +40,7 @@ bench: $(DONE)/bench
 	$(PY) -m benchmarks.memory --out "$(OUT)"
 	$(PY) -m benchmarks.safety --out "$(OUT)" --profile paper
 	$(PY) -m benchmarks.safety --out "$(OUT)"
+	$(PY) -m benchmarks.faults
 
 bench-speed: $(DONE)/bench
 	$(PY) -m benchmarks.speed --out "$(OUT)"

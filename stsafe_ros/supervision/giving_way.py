@@ -79,12 +79,15 @@ class GivingWay:
     ) -> Trial | None:
         """What to drive in place of `way` at `speed`, or None if no mover calls for that."""
         seen, last, self._last = known.seen, self._last, None
-        if self.meets_a_mover(now, way, speed, seen, 0.0 if last is None else 0.12):
+        is_timed = wish.task is Task.TIMED and wish.v > wish.cruise / 4
+        # Catching up with a timed reference starts only when the other has gone by.
+        is_passing = is_timed and last is not None and _has_oncoming(seen, state)
+        if is_passing or self.meets_a_mover(now, way, speed, seen, 0.0 if last is None else 0.12):
             self._met = now
         elif last is None or not (len(seen.movers) and 0 <= now - self._met < LINGER):
             return None
         top, (distances, headings, _) = max(speed, wish.cruise / 2), way.bends()
-        if is_timed := wish.task is Task.TIMED and wish.v > wish.cruise / 4:
+        if is_timed:
             top = wish.v  # lost time is made up afterwards, not beside a mover
             speed = min(speed, top)
         times = _trial_times(way, top)
@@ -192,6 +195,13 @@ def _bodies(seen: Surroundings, position: complex) -> tuple[Points, Points, Floa
         np.append(discs[1], seen.velocities[index]),
         np.append(discs[2], 0),
     )
+
+
+def _has_oncoming(seen: Surroundings, state: State) -> bool:
+    """Whether a mover within 2 m is still drawing nearer."""
+    offsets = seen.movers - state.position
+    closing = seen.mover_velocities - cmath.rect(state.v, state.theta)
+    return bool(((np.abs(offsets) < 2) & ((closing * offsets.conj()).real < -0.05)).any())
 
 
 def _has_robot_ahead(seen: Surroundings, position: complex, heading: float, speed: float) -> bool:
