@@ -19,6 +19,7 @@ from stsafe_ros.sensing.segments import WIDEST_BODY, Segments, patch_widths
 from stsafe_ros.sensing.sweep import Sweep
 
 MOST, FEWEST = 100, 10  # points in a match
+LEAST_WALL = 2.0  # m of wall in sight; less may be a few movers that have run together
 CHORD = 0.15  # m to either side of a point, between which its surface's direction is taken
 PAIRING = 0.125  # m within which a point is paired with a mark
 ROUGHNESS = 0.015  # m by which a mark is off its surface
@@ -50,7 +51,7 @@ def match(
     memory: Memory, sweep: Sweep, seen: Segments, usable: Mask, robot: complex, doubt: Doubt
 ) -> Pose:
     """The small motion that lays the scan on the memory. It is none if too little can be paired."""
-    if not (seen.widths > WIDEST_BODY).any():
+    if seen.widths[seen.widths > WIDEST_BODY].sum() < LEAST_WALL:
         return Pose()
     lines, near = _lines(sweep, seen, usable, robot), memory.near
     if len(lines.arms) < FEWEST:

@@ -5,7 +5,8 @@ import pytest
 from support.driving import PRESETS, box, drive, waypoints
 
 from benchmarks.measures import least_share
-from stsafe_ros.scenario.load import load_scenario
+from benchmarks.worlds import crossing
+from stsafe_ros.scenario.load import load_scenario, parse_scenario
 from stsafe_ros.signals import Reason
 from stsafe_ros.sim.runner import simulate_in_memory
 
@@ -82,3 +83,9 @@ def test_delay_friction_and_noisy_odometry_are_allowed_for(output):
     )
     assert least_share(trace) > 0.9
     assert np.hypot(trace.x - trace.x_ref, trace.y - trace.y_ref)[trace.t > 21].max() < 0.015
+
+
+@pytest.mark.parametrize("seed", [4, 50])
+def test_movers_that_run_together_are_not_taken_for_a_wall(seed):
+    _, [trace] = simulate_in_memory(parse_scenario(crossing(seed)))
+    assert abs(complex(trace.x[-1], trace.y[-1]) - 6) < 0.05
