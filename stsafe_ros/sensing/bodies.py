@@ -1,5 +1,6 @@
 """The segments of a scan that could be movers, and the signs that they are."""
 
+import cmath
 import math
 from collections import deque
 from typing import NamedTuple
@@ -9,14 +10,17 @@ import numpy as np
 from stsafe_ros.geometry import Points
 from stsafe_ros.sensing.memory import Comparison, Marks
 from stsafe_ros.sensing.scan import NOTHING, RELATIVE_NOISE, Indices, Mask
-from stsafe_ros.sensing.segments import SLIGHT, WIDEST_BODY, Segments
+from stsafe_ros.sensing.segments import EDGE, SLIGHT, WIDEST_BODY, Segments
 from stsafe_ros.sensing.sweep import Sweep
-from stsafe_ros.sensing.tracks import Body
+from stsafe_ros.sensing.tracks import LEG, Body
 
 NARROWEST = 0.075  # m, of a body that can show a sign of motion
 QUICK, SLOW = 0.3, 0.9  # s back to the two scans that a scan is compared with
 STAYED = 0.04  # m from a point of either, within which a point has not moved
 STEP = 0.35  # m from a place that has emptied to the body that may have left it
+ROUND = 0.08  # share of its radius by which a round body's points are off its circle, on average
+
+Disc = tuple[complex, float]  # a centre and a width
 
 
 class Snapshot(NamedTuple):
@@ -64,7 +68,7 @@ class BodyFinder:
             if body.clear and strangers[label] > 1 and body.width > NARROWEST and not intrudes:
                 stirs = sum(abs(place - body.centre) < reach for place in emptied) > 1
             stays, rests = 3 * shifted[label] <= sizes[label], 3 * crept[label] <= sizes[label]
-            bodies.append(Body(*body[:7], intrudes, stirs, stays, rests, strangers[label] == 0))
+            bodies.append(Body(*body[:8], intrudes, stirs, stays, rests, strangers[label] == 0))
         return bodies
 
     def before(self) -> list[Body]:
@@ -123,14 +127,56 @@ def _describe(snapshot: Snapshot) -> list[Body]:
         width = abs(chord.imag) * distance + spacing
         if beams == 2 and abs(chord.real) * distance > width:
             width = min(width, NARROWEST)  # a thin thing, and a beam that only grazed it
-        clear = True
+        free = []  # for each end, whether nothing nearer hides it and it was not cut from anything
         for own, other in ((start, start - 1), (end - 1, end % len(points))):
-            if ranges[other] < ranges[own]:
-                ratio = (points[other] - sweep.origin) / (points[own] - sweep.origin)
-                clear = clear and abs(ratio.imag) > beside * ratio.real
+            ratio = (points[other] - sweep.origin) / (points[own] - sweep.origin)
+            hidden = ranges[other] < ranges[own] and abs(ratio.imag) <= beside * ratio.real
+            free.append(not (hidden or 0 < abs(points[other] - points[own]) < EDGE))
+        clear, disc = all(free), None
         error = max(sweep.noise, RELATIVE_NOISE * distance) / 2 + spacing / 3 + 0.003
-        error += sweep.blur * distance + (0.0 if clear else width / 8)
-        centre = sweep.origin + sight * (1 + width * math.pi / 8 / distance)
+        error += sweep.blur * distance
+        if any(free) and width > LEG and end - start > 4:
+            rim = points[start:end] if free[0] else points[start:end][::-1]
+            disc = _whole_disc(rim, sweep, sight) if clear else _half_hidden_disc(rim, sweep)
+            disc = disc if disc and _lie_on(rim, *disc, error) else None
+        if not clear:
+            error += error / 2 if disc else width / 8
+        centre, width = disc or (sweep.origin + sight * (1 + width * math.pi / 8 / distance), width)
         face = points[(start + end) // 2] if beams > 2 else None
-        described.append(Body(label, seen.times.item(label), centre, face, width, error, clear))
+        time = seen.times.item(label)
+        described.append(Body(label, time, centre, face, width, error, clear, bool(disc)))
     return described
+
+
+def _whole_disc(rim: list[complex], sweep: Sweep, sight: complex) -> Disc:
+    """The disc that fills the same view as these points, to whose mean `sight` leads.
+
+    From close by, a disc shows less than its width.
+    """
+    ends = (rim[-1] - sweep.origin) / (rim[0] - sweep.origin)
+    sine = min(math.sin((abs(cmath.phase(ends)) + sweep.increment) / 2), 0.9)
+    depth = math.pi / 4 + (1 - math.pi / 4) * sine  # radii from their mean to the centre
+    sight /= 1 - sine * depth
+    return sweep.origin + sight, 2 * sine * abs(sight)
+
+
+def _half_hidden_disc(rim: list[complex], sweep: Sweep) -> Disc | None:
+    """The disc through these points that a beam just grazes by the first, if nearly half shows."""
+    side = math.copysign(1.0, ((rim[-1] - sweep.origin) / (rim[0] - sweep.origin)).imag)
+    edge = (rim[0] - sweep.origin) * cmath.rect(1.0, -side * sweep.increment / 2)
+    # With x along that beam, a centre c has |z|² + Re(c)² = 2 z·c for every z on the rim.
+    local = [(point - sweep.origin - edge) * abs(edge) / edge for point in rim]
+    mean, skew = sum(abs(z) ** 2 for z in local), sum(z * z for z in local)
+    moment, total, centre = sum(abs(z) ** 2 * z for z in local), sum(local), 0j
+    for _ in range(3):
+        pull = moment + min(centre.real**2, 1.0) * total
+        centre = (mean * pull - skew * pull.conjugate()) / (mean**2 - abs(skew) ** 2 + 1e-12)
+    radius = side * centre.imag
+    if not 0.9 * radius < abs(local[-1].imag) < 2.1 * radius < WIDEST_BODY:
+        return None
+    return sweep.origin + edge * (1 + centre / abs(edge)), 2 * radius
+
+
+def _lie_on(rim: list[complex], centre: complex, width: float, error: float) -> bool:
+    miss = sum(abs(abs(point - centre) - width / 2) for point in rim) / len(rim)
+    return width > 1.2 * LEG and miss < min(error, ROUND * width / 2)

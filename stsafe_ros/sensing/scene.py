@@ -148,8 +148,9 @@ class Scene:
     ) -> tuple[Points, Mask]:
         """Each point's velocity, if any moves, and whether it is a mover's: they leave no marks."""
         tracker = self.tracker
+        seen, arcs = tracker.carve(sweep, seen, real & ~found.settled)
         bodies = finder.find(sweep, seen, real, found, self.memory.near, bool(tracker.tracks))
-        tracker.update(bodies, finder.before, sweep)
+        tracker.update(bodies, arcs, finder.before, sweep)
         movers = [track for track in tracker.movers() if track.labels]
         if not movers:
             return NO_POINTS, np.zeros(len(seen.points), bool)

@@ -31,6 +31,18 @@ class Segments(NamedTuple):
         """The same in the parent of their present frame."""
         return Segments(frame.to_parent(self.points), *self[1:])
 
+    def cut(self, kinds: Indices) -> "Segments":
+        """The same, split wherever a point is of another kind than the one before."""
+        opens = np.concatenate(([True], kinds[1:] != kinds[:-1]))
+        opens[self.starts] = True
+        starts, labels = opens.nonzero()[0], opens.cumsum() - 1
+        if len(starts) == len(self.starts):
+            return self
+        wholes = self.labels[starts]
+        beams = self.beams[wholes] * np.bincount(labels) // np.bincount(self.labels)[wholes]
+        widths = _widths(self.points, starts, labels, self.widths[wholes])
+        return Segments(self.points, self.ranges, labels, starts, beams, widths, self.times[wholes])
+
 
 _NONE = np.empty(0, np.intp)
 NO_SEGMENTS = Segments(NO_POINTS, NO_FLOATS, _NONE, _NONE, _NONE, NO_FLOATS, NO_FLOATS)

@@ -8,6 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stsafe_ros.sensing.arcs import Arc, carve
+from stsafe_ros.sensing.scan import Mask
+from stsafe_ros.sensing.segments import Segments
 from stsafe_ros.sensing.sweep import Sweep
 
 LEG = 0.16  # m; a body narrower than this may be one of a person's two legs
@@ -17,6 +20,7 @@ LEG_ERROR = 0.1  # m between one leg and the middle of its person
 LONE_LEG, UNPROVEN = 0.3, 0.08  # m of handicap for a claim to one leg, and by an unconfirmed track
 FASTEST = 2.5  # m/s
 SLOWEST = 0.07  # m/s; anything slower stands
+CREEPING = 0.12  # m/s; a slower disc still overlaps most of where it was a second ago
 SHUFFLING = 0.2  # m/s; likewise for a person, whose feet are never quite still
 FIRST_SPEED = 1.5  # m/s, the deviation of a velocity that is not yet known
 SWERVING = 0.08  # m/s², the deviation of an acceleration, and `AGILITY` more for each m/s
@@ -30,6 +34,8 @@ COASTING = 0.65  # s for which a mover that is not seen is taken to carry on
 MERGED = 3.0  # s, likewise, for a disc that has run together with something else
 STEADY = 0.7  # share of that past in which a brisk mover must have kept its pace
 RESTING = 0.5  # s for which a person stands before it is a standing thing; a disc twice as long
+PAUSE = 10.0  # s for which a round mover that stands is followed, to be one at its first step
+STRAYED = 0.04, 0.15  # m from its course within which a round mover is sought: at least, at most
 MOST_TRACKS = 40
 
 Fix = tuple[float, complex, float]  # a time, a centre and its deviation
@@ -45,6 +51,7 @@ class Body(NamedTuple):
     width: float
     error: float  # the deviation of `centre`
     clear: bool  # nothing nearer hides a side of it
+    round: bool = False  # its points lie on that disc
     intrudes: bool = False  # it stands where the lidar saw through
     stirs: bool = False  # it does that, or stands beside a place that has emptied
     stays: bool = False  # most of its surface is where it was a moment ago
@@ -59,27 +66,39 @@ class Track:
         self.confirmed = False  # as a mover
         self.labels = [part.label for part in parts]  # its segments in the newest scan
         self.moving: list[int] = []  # those of them that are seen to move
-        self.width = max(part.width for part in parts)
         self.face = parts[0].face  # where its surface was at first
         self.trail: list[complex] = []  # where it has been, in the scan that confirms it
-        self.time, self._paired = parts[0].time, -math.inf  # when last seen, and as two legs
+        self._paired = -math.inf  # when it was last seen as two legs
+        self._roundness = 0.0  # the share of its late clear sightings in which it was round
+        self._begin(parts)
+        self._signs = int(any(part.intrudes for part in parts))
+        self._moved = self._born = self.time  # when it last showed motion, and first
+        self.is_merged = False  # unseen, but something is where it should be
+
+    def _begin(self, parts: list[Body]) -> None:
+        self.width, self.time = max(part.width for part in parts), parts[0].time  # when last seen
         self.time, self.position, error = self._measure(parts)
         self.velocity = 0j
         self._covariance = error**2, 0.0, FIRST_SPEED**2  # position, both, velocity
         self._past = deque([(self.time, self.position, error)])
-        self._signs = int(any(part.intrudes for part in parts))
-        self._moved = self._born = self.time  # when it last showed motion, and first
-        self.is_merged = False  # unseen, but something is where it should be
 
     @property
     def has_legs(self) -> bool:
         return self.width < LEG or self.time - self._paired < 2 * RECENT
 
     @property
+    def is_round(self) -> bool:
+        return self._roundness > 0.4 and not self.has_legs
+
+    @property
+    def rests(self) -> bool:
+        return self.time - self._moved > RESTING * (2 - self.has_legs)
+
+    @property
     def is_known_disc(self) -> bool:
         """Whether its width is known well enough to tell it from a larger body."""
-        is_disc = self.confirmed and not self.has_legs and self.width > 2 * LEG
-        return is_disc and abs(self.velocity) < WALKING and self.time - self._born > RECENT
+        is_wide = not self.has_legs and self.width > 2 * LEG and self.time - self._born > RECENT
+        return self.confirmed and (self.is_round or is_wide) and abs(self.velocity) < WALKING
 
     @property
     def radius(self) -> float:
@@ -113,37 +132,41 @@ class Track:
 
     def is_over(self, now: float) -> bool:
         if self.confirmed:
-            has_stopped = self.time - self._moved > RESTING * (2 - self.has_legs)
-            return has_stopped or now - self.time > (MERGED if self.is_merged else COASTING)
+            unseen = now - self.time > (MERGED if self.is_merged else COASTING)
+            return unseen or (self.rests and not (self.is_round and now - self._moved < PAUSE))
         return now - self.time > COASTING / 2 or now - self._moved > RECENT
 
     def see(self, parts: list[Body], left: bool = False) -> None:
         """Take its parts in a new scan, and whether that scan saw through its first `face`."""
-        time, centre, error = self._measure(parts)
-        self._filter(max(time - self.time, 1e-3), centre, error)
-        self.time, self.labels, self.trail = time, [part.label for part in parts], []
-        past = self._past
-        while len(past) > 1 and time - past[0][0] > RECENT:
-            past.popleft()
-        least = RECENT * (SHUFFLING if self.has_legs else SLOWEST)
-        gone = any(abs(centre - p) > max(least, 2 * math.hypot(error, e)) for _, p, e in past)
-        lately = next((fix for fix in reversed(past) if time - fix[0] > LATELY), past[0])
-        past.append((time, centre, error))
-        if abs(self.velocity) > SHUFFLING:
-            pace = self._keeps_pace(lately, past[-1])
-            moving = [part.label for part in parts if pace and not part.stays]
-        else:  # so slow a disc overlaps its last place
-            creeping = abs(self.velocity) > SLOWEST and not self.has_legs
-            moving = [part.label for part in parts if creeping and not part.rests]
+        self.labels, past = [part.label for part in parts], self._past
+        if parts[0].round and not self.confirmed and parts[0].width > 1.25 * self.width:
+            self._begin(parts[:1])  # it comes out of hiding, and its middle was never there
+            return
+        gone, time = self._advance(*self._measure(parts)), self.time
+        if self.is_round and parts[0].round:  # its centre is sure, so its velocity is
+            moving = self.labels[:] if self._rolls_on(parts) else []
+            left = left or (gone and self._roundness > 0.65)
+        elif not self._goes_on():
+            moving = []
+        elif abs(self.velocity) > SHUFFLING:
+            moving = [part.label for part in parts if not part.stays]
+        else:  # so slow a thing overlaps its last place
+            moving = [part.label for part in parts if not (part.rests or self.has_legs)]
         if not self.confirmed and any(p.intrudes or (left and p.face is not None) for p in parts):
             self._signs, self._moved = self._signs + 1, time
             always = time - past[0][0] > RECENT / 2 and self._signs > max(SIGNS, 0.7 * len(past))
             plain = always and not self.has_legs and parts[0].clear
             if moving and (plain or (gone and self._signs >= SIGNS and self._is_steady())):
                 self.confirmed, self.trail = True, [place for _, place, _ in past]
-        self.moving = moving if self.confirmed else []
-        if self.moving and (gone or (abs(self.velocity) > SHUFFLING and not self.has_legs)):
-            self._moved = time
+        self._move(moving if self.confirmed else [], gone)
+
+    def follow(self, arc: Arc, time: float, parts: list[Body]) -> None:
+        """Take its arc in a new scan, and the bodies on that arc."""
+        if len(parts) == 1 and parts[0].clear:
+            self._measure(parts)
+        self.labels = arc.labels
+        gone = self._advance(time, arc.centre, arc.error)
+        self._move(arc.labels[:] if self._rolls_on(parts) else [], gone)
 
     def repeats(self, other: "Track") -> bool:
         """Whether it follows the same mover as the other, or one of its legs."""
@@ -159,6 +182,32 @@ class Track:
         self.labels.append(body.label)
         self.moving += [body.label] * (bool(self.moving) and not body.stays)
         return True
+
+    def _advance(self, time: float, centre: complex, error: float) -> bool:
+        """Take a fix, and say whether it is clearly elsewhere than a recent one."""
+        self._filter(max(time - self.time, 1e-3), centre, error)
+        self.time, self.trail, past = time, [], self._past
+        while len(past) > 1 and time - past[0][0] > RECENT:
+            past.popleft()
+        least = RECENT * (SHUFFLING if self.has_legs else SLOWEST / (1 + self.is_round))
+        past.append((time, centre, error))
+        return any(abs(centre - p) > max(least, 2 * math.hypot(error, e)) for _, p, e in past)
+
+    def _move(self, moving: list[int], gone: bool) -> None:
+        self.moving = moving
+        if moving and (gone or (abs(self.velocity) > SHUFFLING and not self.has_legs)):
+            self._moved = self.time
+
+    def _goes_on(self) -> bool:
+        """Whether it has a velocity, and has lately made it good."""
+        past = self._past
+        lately = next((fix for fix in reversed(past) if self.time - fix[0] > LATELY), past[0])
+        return abs(self.velocity) > SLOWEST and self._keeps_pace(lately, past[-1])
+
+    def _rolls_on(self, parts: list[Body]) -> bool:
+        """The same for a round mover. Only one that creeps can lie where it lay before."""
+        left = not parts or not all(part.stays and part.rests for part in parts)
+        return (left or abs(self.velocity) < CREEPING) and self._goes_on()
 
     def _is_steady(self) -> bool:
         """Whether its velocity is sure, and has held in both halves of the last of its past."""
@@ -183,7 +232,11 @@ class Track:
             error += LEG_ERROR
         else:  # what is partly hidden seems narrower, and to one side
             error += abs(width - self.width) / 2
-        self.width += (0.5 if width > self.width or first.clear else 0.1) * (width - self.width)
+        if first.round or not self.is_round:
+            quick = (width > self.width or first.clear) and not self.is_round
+            self.width += (0.5 if quick else 0.1 + 0.1 * first.round) * (width - self.width)
+        if first.clear or first.round:
+            self._roundness += 0.25 * (first.round - self._roundness)
         return (first.time + last.time) / 2, (first.centre + last.centre) / 2, error
 
     def _filter(self, elapsed: float, centre: complex, error: float) -> None:
@@ -202,6 +255,9 @@ class Track:
         self._covariance = pp - pp * pp / spread, pv - pp * pv / spread, vv - pv * pv / spread
 
 
+Sightings = dict[Track, tuple[Arc, float]]
+
+
 class Tracker:
     """Starts a track on a body that stirs, and gives bodies to tracks, the best fits first."""
 
@@ -209,15 +265,35 @@ class Tracker:
         self.tracks: list[Track] = []
 
     def movers(self) -> list[Track]:
-        return [track for track in self.tracks if track.confirmed]
+        return [track for track in self.tracks if track.confirmed and not track.rests]
 
-    def update(self, bodies: list[Body], before: Callable[[], list[Body]], sweep: Sweep) -> None:
+    def carve(self, sweep: Sweep, seen: Segments, usable: Mask) -> tuple[Segments, Sightings]:
+        """The scan with the round movers cut out of whatever they touch, and their arcs."""
+        discs = [track for track in self.movers() if track.is_round]
+        if not discs:
+            return seen, {}
+        expected = np.array([track.at(sweep.time) for track in discs])
+        radii = np.array([track.width / 2 for track in discs])
+        turned = np.array([2 * abs(track.velocity) * (sweep.time - track.time) for track in discs])
+        seen, arcs = carve(sweep, seen, usable, expected, radii, turned.clip(*STRAYED))
+        return seen, {
+            track: (arc, seen.times.item(arc.labels[0]))
+            for track, arc in zip(discs, arcs, strict=True)
+            if arc
+        }
+
+    def update(
+        self, bodies: list[Body], arcs: Sightings, before: Callable[[], list[Body]], sweep: Sweep
+    ) -> None:
         """Take a sweep's bodies. Those of the one before give a new track its first velocity."""
-        emptied, waiting = self._emptied(sweep), set(self.tracks)
-        taken: set[int] = set()
+        emptied, waiting = self._emptied(sweep), set(self.tracks) - set(arcs)
+        taken = {label for arc, _ in arcs.values() for label in arc.labels}
+        for track, (arc, time) in arcs.items():
+            track.follow(arc, time, [body for body in bodies if body.label in arc.labels])
         claims = [
             (cost + UNPROVEN * (not track.confirmed), track, parts)
             for track in self.tracks
+            if track in waiting
             for cost, parts in track.claims(bodies)
         ]
         for _, track, parts in sorted(claims, key=lambda claim: claim[0]):

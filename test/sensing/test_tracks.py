@@ -45,6 +45,42 @@ def test_a_slow_disc_is_a_mover_until_it_stops(velocity):
     assert gaps(1.3 + 3 * velocity, seen.remembered) == pytest.approx(0.25, abs=0.05)
 
 
+def misses(seen, centre, velocity):
+    """How far the best of the movers is from that one, in m and m/s added."""
+    errors = np.abs(seen.movers - centre) + np.abs(seen.mover_velocities - velocity)
+    return errors.min(initial=np.inf)
+
+
+@pytest.mark.parametrize("velocity", [0.15, -0.15, 0.15j, 0.3j])
+@pytest.mark.parametrize("pause", [0.0, 4.0])
+def test_a_disc_that_turns_round_or_pauses_is_a_mover_from_its_first_steps(velocity, pause):
+    def place(t):
+        return 1.2 + velocity * (np.minimum(t, 3.0) - np.maximum(t - 3 - pause, 0.0))
+
+    rig = Rig(HALL)
+    rig.movers = [lambda t: [(place(t), 0.2)]]
+    rig.drive(3.4 + pause)
+    for _ in range(10):
+        assert misses(rig.drive(0.2)[0], place(rig.t), -velocity) < abs(velocity) / 2
+
+
+def test_discs_that_touch_each_other_or_a_wall_are_told_apart():
+    rig = Rig([(-3 + 1.2j, 3 + 1.2j)])
+    courses = [(1.3 - 0.7j, 0.15j), (1.05 + 0.6j, -0.15j), (-1.5 + 0.55j, 0.15 + 0.06j)]
+    rig.movers = [lambda t: [(start + velocity * t, 0.2) for start, velocity in courses]]
+    rig.drive(2)
+    for _ in range(27):
+        [seen] = rig.drive(0.2)
+        assert max(misses(seen, start + v * rig.t, v) for start, v in courses) < 0.12
+        assert len(seen.movers) == 3
+
+
+def test_a_disc_close_by_has_its_whole_radius():
+    rig = Rig(HALL)
+    rig.movers = [lambda t: [(1 + 0.38j - 0.2 * t, 0.2)]]
+    assert rig.drive(5.4)[-1].mover_radii == pytest.approx([0.2], abs=0.012)
+
+
 def test_things_that_come_and_go_in_place_do_not_move():
     rig, rng = Rig(HALL), np.random.default_rng(0)
     things = [(1 + 0.35j * n, 0.06) for n in range(-2, 3)]
