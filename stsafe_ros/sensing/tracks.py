@@ -26,6 +26,7 @@ FIRST_SPEED = 1.5  # m/s, the deviation of a velocity that is not yet known
 SWERVING = 0.08  # m/s², the deviation of an acceleration, and `AGILITY` more for each m/s
 AGILITY = 0.8  # 1/s
 WALKING = 0.7  # m/s; legs are at least as agile as at this speed, and what is faster may be legs
+SETTING_OFF = 0.25  # m/s; a round mover that stands is as agile as at this speed
 SURPRISE = 3.0  # deviations off its course at which a mover has changed it
 SIGNS = 2  # scans that must show it where the lidar saw through, or its first place empty
 LATELY, PACE = 0.17, 0.35  # s over which it must have made good that share of its velocity
@@ -121,7 +122,8 @@ class Track:
                 continue
             offset = body.centre - self.at(body.time)
             gate = self.reach + doubt * abs(body.time - self.time)
-            if abs(offset) < (2 * body.error + 0.03 if body.settled else gate):
+            stands = body.settled and not (body.round and self.is_round and self.confirmed)
+            if abs(offset) < (2 * body.error + 0.03 if stands else gate):
                 yield abs(offset) + LONE_LEG * (self.has_legs and body.width < LEG), [body]
             if abs(offset) < STRIDE and body.width < 1.5 * LEG and not body.settled:
                 near.append((offset, body))
@@ -242,7 +244,8 @@ class Track:
     def _filter(self, elapsed: float, centre: complex, error: float) -> None:
         pp, pv, vv = self._covariance
         miss = centre - self.position - self.velocity * elapsed
-        speed = max(abs(self.velocity), WALKING * self.has_legs)
+        stands = self.is_round and self.confirmed and not self.moving
+        speed = max(abs(self.velocity), WALKING * self.has_legs, SETTING_OFF * stands)
         vv += ((SWERVING + AGILITY * speed) * elapsed) ** 2
         expected = pp + 2 * pv * elapsed + vv * elapsed**2 + error**2
         if abs(miss) ** 2 > SURPRISE**2 * expected:

@@ -59,7 +59,7 @@ def test_a_disc_that_turns_round_or_pauses_is_a_mover_from_its_first_steps(veloc
 
     rig = Rig(HALL)
     rig.movers = [lambda t: [(place(t), 0.2)]]
-    rig.drive(3.4 + pause)
+    rig.drive(3.6 + pause)
     for _ in range(10):
         assert misses(rig.drive(0.2)[0], place(rig.t), -velocity) < abs(velocity) / 2
 
