@@ -1,27 +1,30 @@
 """Where the floor lies in the odometry frame, which drifts over it."""
 
+import cmath
 import math
 from collections import deque
 
-from stsafe_ros.geometry import Pose, wrap
+import numpy as np
+
+from stsafe_ros.geometry import Floats, Pose, wrap
+from stsafe_ros.sensing.drift import Drift
 from stsafe_ros.sensing.frames import slide
-from stsafe_ros.sensing.matching import Doubt
+from stsafe_ros.sensing.matching import Fit, motion
 from stsafe_ros.signals import State
 
-SLIP = 0.015  # share of a distance or a turn by which odometry may be out
-VEER = 0.008  # rad by which it may be out for each metre
-JITTER = 0.003  # s by which its poses and the scans may be out of step
-LEAST = 3e-4  # m and rad of doubt, even at rest
-FIRST_DISTRUST, MOST_DISTRUST = 4.0, 20.0  # times all that: it follows the corrections needed
-LOST = 0.04  # m or rad of doubt
-WORTH_MATCHING = 0.005  # m or rad of doubt
+JITTER = 0.003  # s by which good odometry and the scans may be out of step
+LEAST = 0.005  # m and rad by which a scan is out, even at rest
+WORTH_MATCHING, LOST = 0.02, 1.0  # m and rad, added, between two matches: at least and at most
+FITTING = 0.003  # m and rad; after a match that moves the scan by less, the next can wait
+PATIENCE = 0.45  # s for which it waits
 STEADY_SCANS = 10  # before a disagreement, whose corrections may already be spoilt by its cause
-MATCHING_ERROR = 0.015  # m, and as many rad; the matcher alone may stray that far
-STRAYING = 0.004  # m more for each metre from the start, and a quarter as many rad
+SURE = 1.25  # times `Drift.straying`, which is a cautious figure, that the matcher may be out
+ROUGH = 0.002  # m or rad more
+MISPLACED = 0.02  # m and rad, added, by which the marks may be off round the robot
 
 
 class Floor:
-    """The matcher's corrections, added up. The floor's frame starts as the odometry frame.
+    """The corrections for drift, added up. The floor's frame starts as the odometry frame.
 
     `frame` follows them gradually, and only once they are too large to be the matcher's own error.
     So odometry that is better than the matcher is left alone.
@@ -30,37 +33,46 @@ class Floor:
     def __init__(self) -> None:
         self.correction = Pose()  # the odometry frame in the floor's frame
         self.frame = Pose()  # the floor's frame in the odometry frame
+        self.memory_frame = Pose()  # likewise for the marks, which stray with the matcher
         self.drifts = False
         self._steady = deque([Pose()], maxlen=STEADY_SCANS)
-        self._start: complex | None = None
-        self._matched: State | None = None
+        self._state: State | None = None
+        self._unmatched = 0.0  # m and rad since the last try at a match
+        self._fitted = -math.inf  # when that found the scan in its place
         self._time = math.inf
-        self._distrust = FIRST_DISTRUST
-        self._farthest = 0.0
+        self.drift = Drift()
 
-    def doubt(self, state: State) -> Doubt | None:
-        """How far odometry may have drifted since the last match, if that is worth another."""
-        last = self._matched = self._matched or state
-        distance, turn = abs(state.position - last.position), abs(wrap(state.theta - last.theta))
-        rates = abs(state.omega) + abs(last.omega)
-        shift = LEAST + SLIP * (distance + 0.2 * turn) + JITTER * abs(state.v - last.v)
-        swing = LEAST + SLIP * turn + VEER * distance + JITTER * rates
-        doubt = Doubt(self._distrust * shift, self._distrust * swing)
-        return doubt if max(doubt) > WORTH_MATCHING else None
+    def drive(self, state: State) -> None:
+        """Go on to a scan's state, and take out the drift that is expected on the way."""
+        last, self._state = self._state or state, state
+        moved, turn = state.position - last.position, wrap(state.theta - last.theta)
+        if not (moved or turn):
+            return
+        length = (moved * cmath.rect(1.0, turn / 2 - state.theta)).real
+        self._unmatched += abs(length) + abs(turn)
+        more = self.drift.drive(moved * cmath.rect(1.0, self.correction.theta), length, turn)
+        midway = self.correction.to_parent(state.position - moved / 2)
+        self.correction = motion(midway, 0.0, 0.0, more).compose(self.correction)
 
-    def is_lost(self, state: State) -> bool:
+    def doubt(self, state: State, blur: float) -> Floats | None:
+        """The covariance of a scan's place among the marks, if it is worth matching."""
+        doubt, jitter = self.drift.doubt(), JITTER * self.drift.distrust
+        if self._unmatched < WORTH_MATCHING or 0 <= self._time - self._fitted < PATIENCE:
+            return None
+        shift, turn = LEAST + jitter * abs(state.v), LEAST + jitter * abs(state.omega) + blur
+        return doubt + np.diag([shift**2, shift**2, turn**2])
+
+    @property
+    def is_lost(self) -> bool:
         """Whether a match cannot wait."""
-        return max(self.doubt(state) or (0.0,)) > LOST
+        return self._unmatched * self.drift.distrust > LOST
 
-    def correct(self, step: Pose, state: State, doubt: Doubt) -> None:
-        """Add what the matcher found for a scan from that state, and learn how good odometry is."""
-        self._matched = state
-        if any(step):
-            robot = self.correction.to_parent(state.position)
-            shift = abs(step.to_parent(robot) - robot)
-            surprise = 3 * max(shift / doubt.shift, abs(step.theta) / doubt.turn)
-            distrust = self._distrust * (0.8 + 0.2 * min(surprise, 5.0))
-            self._distrust = min(max(distrust, 1.0), MOST_DISTRUST)
+    def correct(self, fit: Fit | None, robot: complex, doubt: Floats) -> None:
+        """Add what the matcher found, if anything, for a scan from that place on the floor."""
+        self._unmatched = 0.0
+        if fit:
+            self._fitted = self._time if math.hypot(*fit.offset) < FITTING else -math.inf
+            step = motion(robot, *self.drift.correct(fit, doubt).tolist())
             self.correction = step.compose(self.correction)
 
     def follow(self, position: complex, time: float, steady: bool) -> None:
@@ -71,15 +83,18 @@ class Floor:
         if steady:
             self._steady.append(self.correction)
         elapsed, self._time = min(max(time - self._time, 0.0), 1.0), time
+        place, marks = self.correction.to_parent(position), self.memory_frame
         if not self.drifts:
-            self._start = position if self._start is None else self._start
-            self._farthest = max(self._farthest, abs(position - self._start))
-            shift = abs(self.correction.to_parent(position) - position)
-            straying = STRAYING * self._farthest
-            turned = abs(self.correction.theta) > MATCHING_ERROR + straying / 4
-            self.drifts = turned or shift > MATCHING_ERROR + straying
+            aside, turn = self.drift.straying()
+            shifted = abs(place - position) > SURE * aside + ROUGH
+            self.drifts = shifted or abs(self.correction.theta) > SURE * turn + ROUGH
         if self.drifts:
             self.frame = slide(self.frame, self.correction.inverse(), position, elapsed)
+        off = abs(marks.to_parent(place) - position) + abs(
+            wrap(marks.theta + self.correction.theta)
+        )
+        if self.drifts or off > MISPLACED:
+            self.memory_frame = slide(marks, self.correction.inverse(), position, elapsed)
 
     def revert(self) -> None:
         """Take back what was matched while the scans made no sense."""
@@ -87,8 +102,11 @@ class Floor:
         self._steady = deque([self.correction], maxlen=STEADY_SCANS)
 
     def jump(self) -> None:
-        """The odometry's pose has jumped, so the next one says nothing of the way driven."""
-        self._matched = None
+        """The odometry's pose has jumped, or was wrong: what was learnt of it is void."""
+        self._state, self.drift = None, Drift()
+        if not self.drifts:
+            self.correction = self.memory_frame = Pose()
+            self._steady.extend([Pose()] * STEADY_SCANS)
 
     def describe(self, position: complex) -> str:
         shift = abs(self.frame.to_child(position) - position)

@@ -19,6 +19,7 @@ SOLID, MOST_EVIDENCE = 2.0, 6.0  # evidence at which a mark is believed, and at 
 PATCHY_MISS = 0.15  # evidence that a missing return takes away if the lidar is patchy, for 1
 DOUBT = 1.5  # s after which a mark that has not become solid is dropped
 SETTLING = 0.7  # s after which a solid mark is no foot that is about to be lifted
+SMEAR = 0.05  # m; a point that may be farther out than this serves the matcher, but proves nothing
 THINNEST = 0.02  # m, of anything that must be kept although beams slip past it
 
 Discs = list[tuple[complex, float]]  # each one's centre and radius
@@ -129,6 +130,13 @@ class Memory:
         settled = marks.solid[hits] & (marks.born[hits] < sweep.time - SETTLING)
         return Comparison(hits, settled, distances, free, missed.nonzero()[0])
 
+    def novelty(self, sweep: Sweep, seen: Segments, found: Comparison) -> float:
+        """The share in the places of their marks that a scan's points will have, on average."""
+        weights = _weights(seen.ranges, sweep)  # beside which NOWHERE weighs next to nothing
+        return float(weights @ (1 / (weights + self.near.weights[found.hits]))) / (
+            len(weights) or 1
+        )
+
     def weigh(self, sweep: Sweep, seen: Segments, found: Comparison, standing: Mask) -> None:
         """Let the `standing` points strengthen their marks, and weaken those seen through.
 
@@ -148,7 +156,8 @@ class Memory:
         marks.weights[:] += np.bincount(hits, weights, count)
         marks.places.real += np.bincount(hits, pulls.real, count) / marks.weights
         marks.places.imag += np.bincount(hits, pulls.imag, count) / marks.weights
-        marks.evidence[hits] = evidence = np.minimum(marks.evidence[hits] + 1, MOST_EVIDENCE)
+        sharp = seen.ranges[chosen] * sweep.blur < SMEAR
+        marks.evidence[hits] = evidence = np.minimum(marks.evidence[hits] + sharp, MOST_EVIDENCE)
         marks.widths[hits] = seen.widths[seen.labels[chosen]]
         proven = hits[(evidence >= SOLID) & ~marks.solid[hits]]
         marks.solid[proven] = True
@@ -181,6 +190,7 @@ class Memory:
             points, labels = seen.points[chosen], seen.labels[chosen]
             widths, weights = seen.widths[labels], _weights(seen.ranges[chosen], sweep)
             solid = (widths >= SLIGHT) & (seen.beams[labels] > 2)
+            solid &= seen.ranges[chosen] * sweep.blur < SMEAR
             evidence, born = np.where(solid, SOLID, 1.0), np.full(len(chosen), sweep.time)
             new = Marks(points, sweep.origin - points, weights, evidence, solid, born, widths)
             marks = marks.join(new)

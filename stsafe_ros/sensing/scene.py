@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stsafe_ros.geometry import NO_FLOATS, NO_POINTS, Floats, Points
+from stsafe_ros.geometry import NO_FLOATS, NO_POINTS, Floats, Points, Pose
 from stsafe_ros.sensing.bodies import BodyFinder
 from stsafe_ros.sensing.floor import Floor
-from stsafe_ros.sensing.matching import match
+from stsafe_ros.sensing.matching import match, motion
 from stsafe_ros.sensing.memory import NOWHERE, Comparison, Memory
 from stsafe_ros.sensing.scan import HORIZON, SILENT, Mask
 from stsafe_ros.sensing.scanner import Reading
@@ -24,8 +24,6 @@ NEWS_REACH = 2.0  # m within which a small thing that is not remembered is news
 URGENT = 0.7  # m within which even one strange return is
 UPSET = 0.04  # share of a scan's points, and m of a correction, that do not go with good odometry
 UNEASE = 3.0  # s for which that is remembered
-BLURRED = 0.03  # rad; a scan whose bearings are worse is not matched
-SMEAR = 0.05  # m; a point that may be farther out than this is not remembered
 
 
 class Sighting(NamedTuple):
@@ -56,6 +54,7 @@ class Scene:
     def __init__(self, reach: float) -> None:
         """Within `reach` of the lidar, what is remembered stands in for what is not seen."""
         self.floor = Floor()
+        self.placed = Pose()  # the odometry frame on the floor, as the newest scan alone fits it
         self._reach = reach
         self._watchful = -math.inf  # when it began, or last saw a mover
         self._upset = -math.inf  # when a scan last disagreed with the memory
@@ -73,12 +72,13 @@ class Scene:
 
     def observe(self, reading: Reading, lidar: str) -> Sighting:
         time, seen, floor = reading.sweep.time, reading.seen, self.floor
-        velocities, silent = NO_POINTS, NO_FLOATS
+        floor.drive(reading.state)
+        velocities, silent, self.placed = NO_POINTS, NO_FLOATS, floor.correction
         due = not 0 <= time - self._taken.get(lidar, -math.inf) < PERIOD
         if not self._taken or self.tracker.movers():
             self._watchful = time
         watchful = self.tracker.tracks or abs(time - self._watchful) < WATCHFUL
-        due = due or bool(watchful) or floor.is_lost(reading.state)
+        due = due or bool(watchful) or floor.is_lost
         if due or (glance := self._glance(reading, WIDEST_BODY)).news:
             self._taken[lidar] = time
             velocities, silent = self._take(reading, lidar)
@@ -93,12 +93,12 @@ class Scene:
         shown = (seen.ranges < HORIZON) & ~(doubtful & (seen.beams == 1)[seen.labels])
         if len(velocities):
             velocities = velocities[shown] if velocities[shown].any() else NO_POINTS
-        hidden = floor.correction.to_child(glance.hidden)
+        hidden = self.placed.to_child(glance.hidden)
         return Sighting(time, points[shown], velocities, doubtful[shown], hidden, silent)
 
     def _glance(self, reading: Reading, widest: float) -> Glance:
         """News is looked for in things up to that wide."""
-        seen, correction = reading.seen, self.floor.correction
+        seen, correction = reading.seen, self.placed
         unseen, gone = self.memory.hidden(reading.sweep.moved(correction), self._reach)
         hidden, doubtful = np.concatenate((unseen, gone)), np.zeros(len(seen.points), bool)
         small = ((seen.widths < widest)[seen.labels] & (seen.ranges < HORIZON)).nonzero()[0]
@@ -123,7 +123,9 @@ class Scene:
             self._upset = sweep.time
         velocities, moving = self._track(self._finders[lidar], sweep, seen, reading.real, found)
         silent = self._silent(sweep, found)
-        standing = reading.real & ~moving & (seen.ranges * sweep.blur < SMEAR)
+        standing = reading.real & ~moving
+        if sweep.patchy or (seen.widths > WIDEST_BODY).any():
+            self.floor.drift.renew(memory.novelty(sweep, seen, found), sweep.blur)
         memory.weigh(sweep, seen, found, standing)
         memory.renew(sweep, seen, standing & (found.hits == NOWHERE))
         return velocities, silent
@@ -134,13 +136,17 @@ class Scene:
         robot = floor.correction.to_parent(state.position)
         self.memory.focus(robot)
         sweep, seen = reading.sweep.moved(floor.correction), reading.seen.moved(floor.correction)
-        doubt = floor.doubt(state)
-        if doubt is None or sweep.blur > BLURRED:
+        doubt = floor.doubt(state, sweep.blur)
+        if doubt is None:
             return sweep, seen
-        step = match(self.memory, sweep, seen, reading.real, robot, doubt)
+        fit = match(self.memory, sweep, seen, reading.real, robot, doubt)
+        floor.correct(fit, robot, doubt)
+        if fit is None:
+            return sweep, seen
+        step = motion(robot, *fit.offset.tolist())
         if abs(step.to_parent(robot) - robot) + abs(step.theta) > UPSET:
             self._upset = sweep.time
-        floor.correct(step, state, doubt)
+        self.placed = step.compose(self.placed)
         return sweep.moved(step), seen.moved(step)
 
     def _track(

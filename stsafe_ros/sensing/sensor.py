@@ -87,7 +87,7 @@ class DistanceSensor:
     @property
     def correction(self) -> Pose:
         """The odometry frame in the floor's frame, as the newest scan fits it, unsmoothed."""
-        return self._scene.floor.correction
+        return self._scene.placed
 
     def findings(self) -> dict[str, str]:
         """What has been learnt or found amiss, as a sentence for each subject."""
@@ -202,8 +202,8 @@ class DistanceSensor:
         points, safe, velocities = self._points(sightings, sighting.hidden, fence, frame, now)
 
         chart.overrule(reading.sweep.moved(frame.inverse()))
-        place = floor.frame.to_child(state.position)
-        chart.draw(self._scene.memory, floor.frame.inverse().compose(frame), place, refuge is None)
+        marks, place = floor.memory_frame, floor.memory_frame.to_child(state.position)
+        chart.draw(self._scene.memory, marks.inverse().compose(frame), place, refuge is None)
         covered = reduce(np.logical_or, [source.scanner.coverage.covered() for source in fresh])
         blind_heading, blind_width = blind_sector(covered)
         stale = len(fresh) < len(self._sources) and any(
@@ -226,7 +226,7 @@ class DistanceSensor:
             blind_width,
             chart.points,
             chart.safe_distances,
-            floor.frame,
+            marks,
             *self._movers(now),
             next(contradicted, Reason.STALE_SCAN if stale else None),
         )

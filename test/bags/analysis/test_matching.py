@@ -58,12 +58,7 @@ def by_odometry_alone(path):
     return np.concatenate(list(map(Pose.to_parent, places, points)))
 
 
-TOO_SPARSE = pytest.mark.xfail(reason="scans of 15 returns are deskewed, but too sparse to match")
-
-
-@pytest.mark.parametrize(
-    "name", ["hokuyo_ros1.bag", pytest.param("neato_avoider", marks=TOO_SPARSE), "tb3_lds02"]
-)
+@pytest.mark.parametrize("name", ["hokuyo_ros1.bag", "neato_avoider", "tb3_lds02"])
 def test_the_pictures_of_real_robots_are_sharper_than_by_odometry_alone(drawn, name):
     plain, matched = by_odometry_alone(public_bag(name)), drawn(public_bag(name), True)
     rng, count = np.random.default_rng(0), min(len(plain), len(matched))
