@@ -17,6 +17,8 @@ from stsafe_ros.signals import Mount, Reason
 PERIOD = 0.45  # s between checks
 FIRST_METRE, FIRST_STEP = 1.0, 0.015  # m; over the first they are this far apart, to spare contact
 BASELINE = 0.3  # m, or twice as many rad, between the two scans, if that is under `OLDEST` ago
+FIRST_BASELINE = 0.05  # m that are enough, until the mount is borne out, if the later is blurred
+BLURRED = 0.015  # rad
 OLDEST = 3.0  # s
 FEWEST_ON_WALLS, FEWEST_THINGS = 30, 3
 SAMPLE = 80  # points under each explanation
@@ -84,7 +86,15 @@ class MotionCheck:
             if time - kept[-1].sweep.time < (PERIOD / 5 if early else PERIOD):
                 return None
             self._travelled += step
-        apart = (each for each in reversed(kept) if _apart(each, reading) > BASELINE)
+        # At first the lidar's timing may be unknown, which matters least between close scans.
+        enough = (
+            FIRST_BASELINE if reading.sweep.blur > BLURRED and not self._borne_out else math.inf
+        )
+        apart = (
+            each
+            for each in reversed(kept)
+            if _apart(each, reading) > BASELINE or _driven(each, reading) > enough
+        )
         earlier, last = next(apart, kept[0] if kept else reading), kept[-1] if kept else reading
         kept.append(reading)
         if not (uneasy or self._votes or FIRST_STEP < self._travelled < FIRST_METRE):
@@ -92,7 +102,8 @@ class MotionCheck:
         if self._votes and self._suspected is Reason.CARRIED_OFF:
             earlier = self._before or earlier
         found, plain = self._judge(earlier, reading) if earlier is not reading else (None, False)
-        if found and found.reason is not Reason.WHEELS_SPIN and self._has_stood(last, reading):
+        doubtful = found and found.reason is not Reason.WHEELS_SPIN and self._borne_out
+        if doubtful and self._has_stood(last, reading):
             found = Contradiction(Reason.WHEELS_SPIN)  # they began to between the two scans
         if found is None:
             self._votes = 0
@@ -111,14 +122,15 @@ class MotionCheck:
         blur += JITTER * abs(later.state.omega - earlier.state.omega)
         come, gone = _seen_through(after, earlier, blur), _seen_through(before, later, blur)
         shares = len(come) / len(after), len(gone) / len(before)
-        driven = abs(later.state.position - earlier.state.position)
+        driven = _driven(earlier, later)
         if sum(shares) < UPSET:
             self._borne_out |= walled and driven > BASELINE / 3
             return None, False
 
         row, gain, fitting, best_mount = self._explain(earlier, later, after, turn)
         if gain > GAIN and row >= MOUNTED.start and fitting > (0.6 if walled else 0.85):
-            plain = walled and gain > 2 * GAIN and fitting > 0.85
+            untried = driven > FIRST_BASELINE and not self._borne_out and gain > 3 * GAIN
+            plain = walled and gain > 2 * GAIN and fitting > (0.7 if untried else 0.85)
             return Contradiction(Reason.WRONG_MOUNT, self._mount_in(row)), plain
         if gain > GAIN and row < MOUNTED.start and fitting > 0.6 and walled:
             return Contradiction(Reason.WHEELS_SPIN), False
@@ -169,9 +181,13 @@ class MotionCheck:
         )
 
 
+def _driven(one: Reading, other: Reading) -> float:
+    return abs(one.state.position - other.state.position)
+
+
 def _apart(one: Reading, other: Reading) -> float:
     turn = wrap(one.state.theta - other.state.theta)
-    return abs(one.state.position - other.state.position) + abs(turn) / 2
+    return _driven(one, other) + abs(turn) / 2
 
 
 def _telling(reading: Reading) -> tuple[Points, bool]:

@@ -27,6 +27,14 @@ def test_a_wrong_mount_is_named_within_a_short_way_and_holds_until_it_is_mended(
     assert not faults(seen) and rig.error(seen[-1]) < 0.02
 
 
+@pytest.mark.parametrize(("v", "omega"), [(0.15, -0.72), (0.4, 1.0), (0.6, -0.8)])
+def test_a_backwards_lidar_of_unknown_timing_is_named_in_a_turn(v, omega):
+    rig = Rig()
+    rig.yaw, rig.order = math.pi, -1
+    seen = rig.drive(0.4) + rig.drive(0.4, v / 2, omega / 2) + rig.drive(0.36 / v, v, omega)
+    assert faults(seen) == {Reason.WRONG_MOUNT}
+
+
 def test_a_lidar_that_hangs_upside_down_shows_in_a_turn():
     rig = Rig()
     rig.mirrored = True
