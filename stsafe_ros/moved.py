@@ -26,7 +26,6 @@ MOVED = {
     "analysis.report": "report",
     "analysis.table": "report.trace_csv",
     "commands.options": "arguments",
-    "control.boundary": "supervision.boundary",
     "control.patrol": "supervision.patrol",
     "control.recovery": "supervision.recovery",
     "control.robust_supervisor": "supervision.robust",

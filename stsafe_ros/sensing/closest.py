@@ -1,6 +1,5 @@
 """The surroundings as seen from where the robot is now."""
 
-import cmath
 import math
 
 import numpy as np
@@ -49,39 +48,6 @@ class View:
 
     def velocity(self, index: int) -> complex:
         return self.velocities.item(index) if self.moving else 0j
-
-    def share(self, wanted: float) -> float:
-        """The share of the safe distances to keep: as wanted, or what the robot has now."""
-        if self.gap >= 0:
-            return wanted
-        return min(wanted, 0.99 * (1 + self.gap / self.safe.item(self.nearest)))
-
-    def sight(self, heading: float) -> float:
-        """How far that way the points can be trusted to be all there is."""
-        known = self._surroundings
-        hidden = abs(wrap(heading - known.blind_heading)) < known.blind_width / 2 + EDGE_OF_VIEW
-        return 0.0 if hidden and known.blind_width > EDGE_OF_VIEW else known.sight
-
-    def free_run(self, heading: float, share: float) -> tuple[float, int]:
-        """How far the robot can go straight and keep that share, and the point that ends it."""
-        local = self.offsets * cmath.rect(1.0, -heading)
-        depths = (self.share(share) * self.safe) ** 2 - local.imag**2
-        in_way = ((depths > 0) & (local.real > 0)).nonzero()[0]
-        if not len(in_way):
-            return math.inf, -1
-        runs = local.real[in_way] - np.sqrt(depths[in_way])
-        first = runs.argmin()
-        return runs.item(first), in_way.item(first)
-
-    def intrusion(self, path: Points, share: float) -> int:
-        """The first point whose zone, shrunk to that share, the path enters; or −1."""
-        offsets = path - self.position
-        near = (self.gaps < np.abs(offsets).max()).nonzero()[0]
-        if not len(near):
-            return -1
-        inside = np.abs(offsets[:, None] - self.offsets[near]) < share * self.safe[near]
-        first = inside.argmax()
-        return near.item(first % len(near)) if inside.item(first) else -1
 
     def gap_at(self, place: complex) -> float:
         """How far a place is outside every zone."""

@@ -1,37 +1,33 @@
-"""Everything that is known to stand, near and far, as the way-finding needs it."""
+"""Everything that is known to stand, near and far, as the way-finding needs it.
+
+A place's *share* is its distance from a point over that point's safe distance, so it is 1 on the
+boundary of a zone.
+"""
 
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from stsafe_ros.geometry import NO_POINTS, Floats, Points
+from stsafe_ros.geometry import Floats, Points
 from stsafe_ros.signals import Surroundings
+
+ENTER, LEAVE = 0.97, 0.995  # a course with less than one share is blocked, until it has the other
+OPEN, TIGHT = 0.93, 0.89  # a way is led through a gap with one, and given up under the other
+FOOT = 0.15  # m beyond a mover's disc at which its foot may be planted
 
 
 class Obstacles:
-    """One scan's standing points with the remembered ones, all in the odometry frame.
+    """The `near` points are one scan's, and accurate. `points` has the remembered ones too."""
 
-    A place's *share* is its distance from a point over that point's safe distance, so it is 1 on
-    the boundary of a zone. No safe distance counts as less than `least`.
-    """
-
-    def __init__(
-        self, seen: Surroundings, least: float, slow: Points, slow_safe: Floats, berth: float = 0.02
-    ) -> None:
-        """`slow` are the places where slow movers will be met, which count as standing.
-
-        `berth` is how much farther off than its safe distance a way passes a point, if it can.
-        """
-        self.seen, self._least, self.berth = seen, least, berth
-        self.standing = seen
-        if len(seen.velocities):
-            stands = seen.velocities == 0
-            points, safe = seen.points[stands], seen.safe_distances[stands]
-            self.standing = seen._replace(points=points, safe_distances=safe, velocities=NO_POINTS)
-        self.near = np.concatenate((slow, self.standing.points))
-        safe = np.concatenate((slow_safe, self.standing.safe_distances))
-        self.near_safe: Floats = np.maximum(safe, least)
+    def __init__(self, seen: Surroundings, least: float = 0.0, all_stand: bool = False) -> None:
+        """No safe distance counts as less than `least`. A walker's planted foot does not stand."""
+        self.seen, self._least, stands = seen, least, np.ones(len(seen.points), bool)
+        if len(seen.velocities) and not all_stand:
+            apart = np.abs(seen.points[:, None] - seen.movers) > seen.mover_radii + FOOT
+            stands = (seen.velocities == 0) & apart.all(axis=1)
+            stands[len(stands) - seen.fence_count :] = True
+        self.near: Points = seen.points[stands]
+        self.near_safe: Floats = np.maximum(seen.safe_distances[stands], least)
 
     @cached_property
     def points(self) -> Points:
@@ -43,38 +39,33 @@ class Obstacles:
         return np.concatenate((remembered, self.near_safe))
 
     def around(self, place: complex, reach: float) -> tuple[Points, Floats]:
-        """The scan's points whose zones come within reach, and their safe distances."""
+        """The near points whose zones come within reach, and their safe distances."""
         within = np.abs(self.near - place) < self.near_safe + reach
         return self.near[within], self.near_safe[within]
 
-    def near_shares(self, places: Points) -> Floats:
-        """Each place's least share, by the scan's points, which are the accurate ones."""
+    def nearest(self, place: complex) -> tuple[float, complex]:
+        """The least share by the near points, and the one that gives it."""
+        shares = np.abs(self.near - place) / self.near_safe
+        return (
+            (shares.item(k := shares.argmin()), self.near.item(k)) if len(shares) else (1e9, place)
+        )
+
+    def to_keep(self, share: float, position: complex) -> float:
+        """That share, or what a robot that has less may not fall below."""
+        return min(share, 0.99 * self.nearest(position)[0])
+
+    def shares(self, places: Points) -> Floats:
+        """Each place's least share by the near points. Above 1 it may be too great."""
         middle = places.item(len(places) // 2)
         points, safe = self.around(middle, np.abs(places - middle).max() + 0.05)
         shares: Floats = (np.abs(places[:, None] - points) / safe).min(axis=1, initial=np.inf)
         return shares
 
-    def near_share(self, place: complex) -> float:
-        return float((np.abs(self.near - place) / self.near_safe).min(initial=np.inf))
 
-    def shares(self, places: Points) -> Floats:
-        """Each place's share of its nearest point, the remembered ones included."""
-        if not len(self.points):
-            return np.full(len(places), np.inf)
-        distances, nearest = self._tree.query(places.view(float).reshape(-1, 2))
-        shares: Floats = distances / self.safe[nearest]
-        return shares
-
-    def line_share(self, start: complex, end: complex) -> float:
-        """The least share along a straight line, the remembered points included."""
-        line = end - start or 1e-9
-        along = (self.points - start) / line
-        along -= along.real.clip(0.0, 1.0)
-        return float((np.abs(along) / self.safe).min(initial=np.inf)) * abs(line)
-
-    @cached_property
-    def _tree(self) -> Any:
-        from scipy.spatial import cKDTree
-
-        pairs = self.points.view(float).reshape(-1, 2)
-        return cKDTree(pairs, leafsize=32, compact_nodes=False, balanced_tree=False)
+def line_shares(starts: complex | Points, ends: Points, points: Points, safe: Floats) -> Floats:
+    """The least share of those points along the straight line to each end."""
+    lines = ends - starts + 1e-9
+    along = (points - np.reshape(starts, (-1, 1))) / lines[:, None]
+    along -= along.real.clip(0.0, 1.0)
+    shares: Floats = (np.abs(along) / safe).min(axis=1, initial=np.inf) * np.abs(lines)
+    return shares

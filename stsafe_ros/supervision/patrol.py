@@ -5,33 +5,25 @@ import math
 
 import numpy as np
 
-from stsafe_ros.gains import GUARDED_SHARE
-from stsafe_ros.geometry import Points
-from stsafe_ros.sensing.closest import View
-from stsafe_ros.signals import Decision, Mode, Reason, Reference
-from stsafe_ros.supervision.boundary import follow
-from stsafe_ros.supervision.obstacles import Obstacles
-from stsafe_ros.supervision.way import Way
+from stsafe_ros.geometry import Points, wrap
+from stsafe_ros.supervision.obstacles import ENTER, TIGHT, Obstacles, line_shares
+from stsafe_ros.supervision.pathfinder import CLEARLY
+from stsafe_ros.supervision.way import NEAR, SPACING, Way
 
-REACHED = 0.3  # m from the border's zone at which a patrol takes it up
-REVIEW_PERIOD = 1.0  # s between looks for the room, while it seems to be going round an island
+PRESSURE = 11.0  # 1/m with which the way is pressed to the border, and so rounds its corners
 LARGER = 1.5  # times as wide as what is being followed, for something else to be the room
 
 
-def room_instead_of(
-    followed: complex | None, position: complex, known: Obstacles
-) -> complex | None:
-    """The nearest point of the widest standing thing, unless `followed` is part of one as good.
+def room_instead_of(followed: complex | None, place: complex, known: Obstacles) -> complex | None:
+    """The point nearest `place` of the widest thing, unless `followed` is part of one as good.
 
     Points are one thing where their zones join. The fence, if it is there, is one of them.
     """
     from scipy import ndimage
 
-    points = known.points
-    if not len(points):
+    if not len(points := known.points):
         return None
-    cell = 0.7 * known.safe.min()
-    local = (points - complex(points.real.min(), points.imag.min())) / cell
+    local = (points - complex(points.real.min(), points.imag.min())) / (0.7 * known.safe.min())
     cells = local.imag.astype(np.intp), local.real.astype(np.intp)
     occupied = np.zeros((cells[0].max() + 2, cells[1].max() + 2), bool)
     occupied[cells] = True
@@ -40,63 +32,67 @@ def room_instead_of(
     widths = np.array([math.hypot(*(s.stop - s.start for s in box)) for box in boxes])
     things = labels[cells] - 1
     own = 0.0 if followed is None else widths[things[np.abs(points - followed).argmin()]]
-    if LARGER * own > widths.max():
-        return None
     widest: Points = points[things == widths.argmax()]
-    return widest.item(np.abs(widest - position).argmin())
+    return None if LARGER * own > widths.max() else widest.item(np.abs(widest - place).argmin())
 
 
-def stretch_ahead(view: View, decision: Decision) -> Way:
-    """The next two metres of a patrol: straight on, and then along whatever ends that."""
-    onward = 1j * decision.side * decision.normal
-    run = min(max(view.free_run(cmath.phase(onward), GUARDED_SHARE)[0], REACHED), 2.0)
-    corner = view.position + onward * run
-    return Way(np.array([view.position, corner, corner + (2.1 - run) * decision.normal]))
+def boundary(place: complex, heading: float, side: int, known: Obstacles) -> Points:
+    """The zones' boundary from `place` on, with the zones to the left if `side` is 1.
 
-
-class BorderPatrol:
-    """Stays with the border, and with whatever stands too near it to pass between.
-
-    An *errand* is a drive to `place`: to take up the border, or to get past a mover.
+    From each place it sweeps away from the zones, and steps on where it first comes clear of them.
     """
+    places, sweep = [place], side * np.linspace(0.75, -1.25, 48) * math.pi
+    for _ in range(7):
+        points, safe = known.around(place, CLEARLY)
+        offsets = (points - place) * cmath.rect(1.0, -heading)
+        gaps = np.abs(offsets) - safe
+        step = 2 * SPACING + abs(gaps[side * offsets.imag > 0].min(initial=CLEARLY))
+        offsets, safe, ends = offsets[gaps < step], safe[gaps < step], step * np.exp(1j * sweep)
+        room = (np.abs(ends[:, None] - offsets) / safe).min(axis=1, initial=2.0) - 1
+        room = np.minimum(room, line_shares(0j, ends, offsets, safe) - known.to_keep(ENTER, place))
+        clears = ((room[:-1] < 0) & (room[1:] >= 0)).nonzero()[0]
+        if not len(clears):
+            break
+        heading += np.interp(0.0, room[clears[0] :][:2], sweep[clears[0] :][:2])
+        places.append(place := place + cmath.rect(step, heading))
+    return np.array(places)
+
+
+class Patrol:
+    """Stays with the border, and with whatever stands too near it to pass between."""
 
     def __init__(self) -> None:
-        self.place = 0j  # of the errand, or else of the boundary that is being followed
-        self._errand_ends: float | None = None  # how near to `place`
-        self._is_following = False
-        self._reviewed = -math.inf
-        self._normal, self._circled = 0j, 0.0  # and how far round the outside of something it is
+        self.way: Way | None = None
+        self.errand: complex | None = None  # the place on the border that it is still to take up
+        self._traced: Obstacles | None = None
+        self._heading = self._circled = 0.0  # and how far round the outside of something it is
 
-    def has_errand(self, now: float, view: View, known: Obstacles) -> bool:
-        self._is_following &= view.gap < 2 * REACHED
-        is_round = self._circled > math.pi and not 0 <= now - self._reviewed < REVIEW_PERIOD
-        if self._errand_ends is None and (is_round or not self._is_following):
-            self._reviewed, border = now, known.seen.border
-            room = room_instead_of(self.place if self._is_following else None, view.position, known)
-            if border is not None and (room is not None or not self._is_following):
-                room = border
-            if room is not None:
-                self.place, self._errand_ends = room, view.safe.max(initial=0.0) + REACHED
-        if self._errand_ends is not None and abs(self.place - view.position) < self._errand_ends:
-            self.take_up(self.place)
-        return self._errand_ends is not None
+    def update(self, position: complex, known: Obstacles, side: int, is_stuck: bool) -> None:
+        """Leaves a `way` or an `errand`, unless there is no border. `is_stuck` ends an errand."""
+        nearest, border = known.nearest(position)[1], known.seen.border
+        self.way = old = self.way and Way(self.way.nodes, position)
+        if old and known is not self._traced:
+            serves = abs(old.offset) < 2 * SPACING and not old.pinch(known, TIGHT)
+            self._trace(position, old if serves else None, known, side)
+        if self._circled > math.pi or (self.way is None and self.errand is None):
+            room = room_instead_of(nearest if self.way else None, position, known)
+            self._circled = math.pi / 2  # it looks again after a quarter of a lap
+            if room is not None or self.way is None:
+                self.way, self.errand = None, room if border is None else border
+        wall, reach = nearest if is_stuck else self.errand, known.near_safe.max(initial=0.0)
+        if self.way is None and wall is not None and abs(wall - position) < reach + CLEARLY / 2:
+            self._heading = cmath.phase(wall - position) - side * math.pi / 2
+            self._trace(position, None, known, side)
+            self.errand, self._circled = None, 0.0
 
-    def pass_on_to(self, place: complex) -> None:
-        self.place, self._errand_ends = place, REACHED
-
-    def take_up(self, place: complex) -> None:
-        """End the errand, and follow whatever is nearest to that place."""
-        self.place, self._errand_ends, self._is_following = place, None, True
-        self._normal, self._circled = 0j, 0.0
-
-    def decide(self, now: float, view: View, reference: Reference) -> Decision:
-        if view.nearest < 0:
-            return Decision(now, Mode.STOPPED, Reason.NO_BORDER)
-        seed = int(np.abs(view.offsets - (self.place - view.position)).argmin())
-        boundary = follow(view, seed, -reference.side)
-        turn = -reference.side * cmath.phase(boundary.normal * self._normal.conjugate())
-        self._circled = max(0.0, self._circled + turn * bool(self._normal))
-        self.place, self._normal = boundary.closest, boundary.normal
-        return Decision(
-            now, Mode.PATROLLING, Reason.PATROL, -reference.side, *boundary, reference.v
-        )
+    def _trace(self, position: complex, old: Way | None, known: Obstacles, side: int) -> None:
+        """Lead on along the boundary from the first part of the old way, or else from the robot."""
+        kept = old.nodes[: NEAR // 3] if old else np.array([position])
+        heading = cmath.phase(kept[-1] - kept[-2]) if old else self._heading
+        path = np.append(kept[:-1], boundary(kept.item(-1), heading, side, known))
+        self._traced, self.way = known, None
+        if len(path) > max(len(kept), 3):
+            way = Way(path, position) if old else Way.along(path)
+            self.way = way.fitted(known, 0.0, pivots=not old, pressure=side * PRESSURE)
+            turn = wrap(self.way.heading_at(0.0) - self._heading)
+            self._heading, self._circled = self._heading + turn, max(0, self._circled + side * turn)

@@ -1,11 +1,8 @@
 """The paper's A0/A1/A2 state machine, and what both profiles' supervisors share."""
 
-import cmath
-import math
 from abc import ABC, abstractmethod
 
 from stsafe_ros.gains import Gains
-from stsafe_ros.geometry import Points
 from stsafe_ros.inputs import Inputs
 from stsafe_ros.signals import Decision, Mode, Reason, Reference, State, Status, Surroundings, Task
 
@@ -30,27 +27,10 @@ def next_mode(mode: Mode, blocked: bool, reference_clear: bool, may_leave: bool)
     return Mode.AVOIDING if blocked else Mode.TRACKING
 
 
-def along(
-    now: float,
-    mode: Mode,
-    reason: Reason,
-    place: complex,
-    heading: float,
-    speed: float,
-    path: Points,
-    curvature: float = 0.0,
-) -> Decision:
-    """Have the safety law drive through `place` on that heading, as if along a boundary there."""
-    normal = cmath.rect(1.0, heading - math.pi / 2)
-    return Decision(now, mode, reason, 1, place, normal, 0j, curvature, speed=speed, path=path)
-
-
 def mission_objection(reference: Reference) -> Reason | None:
-    if reference.status is Status.RUNNING:
-        return None
     if reference.status is Status.WAITING:
         return Reason.NO_TELEOP if reference.task is Task.TELEOP else Reason.NO_GOAL
-    return Reason.ARRIVED if reference.status is Status.ARRIVED else Reason.UNREACHABLE
+    return {Status.ARRIVED: Reason.ARRIVED, Status.FAILED: Reason.UNREACHABLE}.get(reference.status)
 
 
 class Supervisor(ABC):
@@ -61,21 +41,12 @@ class Supervisor(ABC):
 
     def update(self, now: float, inputs: Inputs) -> Decision:
         reason = inputs.objection(now, self.gains.timeout)
-        state, surroundings, reference = (
-            inputs.odometry.state(now),
-            inputs.surroundings,
-            inputs.reference,
-        )
-        if (
-            reason is None
-            and state is not None
-            and surroundings is not None
-            and reference is not None
-        ):
+        state, seen, reference = inputs.odometry.state(now), inputs.surroundings, inputs.reference
+        if reason is None and state and seen and reference:
             reason = mission_objection(reference)
             if reason is None:
                 state = state.turned_round() if reference.reverse else state
-                return self._decide(now, state, surroundings, reference)
+                return self._decide(now, state, seen, reference)
         assert reason is not None
         self._interrupt(reason)
         return Decision(now, Mode.STOPPED, reason)

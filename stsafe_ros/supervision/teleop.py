@@ -5,74 +5,49 @@ import math
 
 import numpy as np
 
-from stsafe_ros.geometry import Points, clamp
-from stsafe_ros.sensing.closest import View
+from stsafe_ros.geometry import along_arc, clamp
 from stsafe_ros.signals import Decision, Mode, Reason, Reference, State
-from stsafe_ros.supervision.boundary import follow
-from stsafe_ros.supervision.course import ENTER, LEAVE
+from stsafe_ros.supervision.obstacles import ENTER, LEAVE, Obstacles, line_shares
 
 HORIZON = 0.7  # s for which a command is tried out,
 SHORTEST = 0.12  # m, but over no less than this
-SHARES = np.linspace(0.125, 1.0, 8)
-SKIRTING = 0.03  # m from a zone
-HEAD_ON = 0.9  # cosine within which a slide keeps its side
 
 
-def tried_out(state: State, heading: float, length: float, curvature: float) -> Points:
-    """Places along the arc that a command would drive."""
-    half_turn = clamp(curvature * length / 2, 1.5)
-    chords = length * SHARES * np.sinc(half_turn * SHARES / math.pi)
-    arc: Points = state.position + chords * np.exp(1j * (heading + half_turn * SHARES))
-    return arc
+def _room(state: State, wish: Reference, known: Obstacles, share: float) -> float:
+    """How far the command's arc keeps that share; infinite if it does for all of the horizon."""
+    length = math.copysign(max(SHORTEST, abs(wish.v) * HORIZON), wish.v)
+    turn, parts = clamp(wish.omega * length / wish.v, math.pi), np.arange(1, 9) / 8
+    arc = np.array([along_arc(state.position, state.theta, length * k, turn * k) for k in parts])
+    inside = known.shares(arc) < known.to_keep(share, state.position)
+    return abs(length) * int(inside.argmax()) / len(parts) if inside.any() else math.inf
 
 
-def hold_back(
-    now: float, state: State, view: View, command: Reference, refuge: complex | None, slow: float
-) -> Decision:
+def hold_back(now: float, state: State, wish: Reference, known: Obstacles, slow: float) -> Decision:
     """Never steers. The driver's arc is driven no faster than lets the robot stop at the zone."""
-    heading = state.theta if command.v >= 0 else state.theta + math.pi
-    length = max(SHORTEST, abs(command.v) * HORIZON)
-    if command.v and refuge is not None:  # beyond a fence: only back towards it, and slowly
-        if math.cos(cmath.phase(refuge - state.position) - heading) <= 0:
-            return Decision(now, Mode.STOPPED, Reason.OUTSIDE_FENCE)
-        return Decision(now, Mode.AVOIDING, Reason.OUTSIDE_FENCE, speed_limit=slow)
-    if command.v and view.gap < length:
-        arc = tried_out(state, heading, length, command.omega / abs(command.v))
-        zones = view.share(1.0) * view.safe
-        inside = np.asarray((np.abs((arc - state.position)[:, None] - view.offsets) < zones).any(1))
-        if inside[0]:
-            return Decision(now, Mode.STOPPED, Reason.HELD_BACK)
-        if inside.any():
-            room = length * int(inside.argmax()) / len(SHARES)
-            return Decision(now, Mode.AVOIDING, Reason.HELD_BACK, speed_limit=room / HORIZON)
-    return Decision(now, Mode.TRACKING, Reason.CLEAR)
+    refuge, reason = known.seen.refuge, Reason.HELD_BACK
+    if refuge is None:
+        limit = _room(state, wish, known, 1.0) / HORIZON
+    else:  # beyond a fence: only back towards it, and slowly
+        leads_back = wish.v * math.cos(cmath.phase(refuge - state.position) - state.theta) > 0
+        limit, reason = slow * leads_back, Reason.OUTSIDE_FENCE
+    if limit == math.inf:
+        return Decision(now, Mode.TRACKING, Reason.CLEAR)
+    return Decision(now, Mode.AVOIDING if limit else Mode.STOPPED, reason, speed_limit=limit)
 
 
-class Slide:
-    def __init__(self, top_speed: float) -> None:
-        self._top_speed = top_speed
-        self._side = 0
-
-    def decide(self, now: float, state: State, view: View, command: Reference) -> Decision:
-        v = clamp(command.v, self._top_speed)
-        heading = state.theta if v >= 0 else state.theta + math.pi
-        length, seed = max(SHORTEST, abs(v) * HORIZON), -1
-        if v and view.gap < length:
-            arc = tried_out(state, heading, length, command.omega / abs(command.v))
-            seed = view.intrusion(arc, view.share(LEAVE if self._side else ENTER))
-        if seed < 0:
-            self._side = 0
-            return Decision(now, Mode.TRACKING, Reason.CLEAR)
-        self._choose_side(view, seed, heading)
-        boundary = follow(view, seed, self._side)
-        return Decision(now, Mode.AVOIDING, Reason.BLOCKED, self._side, *boundary, v)
-
-    def _choose_side(self, view: View, seed: int, heading: float) -> None:
-        """The side that the obstacle is on, or that of one which the robot is already skirting."""
-        bearing = cmath.phase(view.offsets[seed]) - heading
-        if self._side and (view.nearest != seed or math.cos(bearing) >= HEAD_ON):
-            return
-        skirted = cmath.phase(view.offsets[view.nearest]) - heading
-        if view.gap < SKIRTING and math.cos(skirted) > -0.3:
-            bearing = skirted
-        self._side = 1 if math.sin(bearing) >= 0 else -1
+def slide(now: float, state: State, wish: Reference, known: Obstacles, side: int) -> Decision:
+    """Along the boundary, on the free heading nearest to the robot's. `side` is the last one."""
+    if _room(state, wish, known, LEAVE if side else ENTER) == math.inf:
+        return Decision(now, Mode.TRACKING, Reason.CLEAR)
+    position, length = state.position, max(SHORTEST, abs(wish.v) * HORIZON)
+    turns = np.linspace(-math.pi, math.pi, 181)
+    courses = math.copysign(1.0, wish.v) * np.exp(1j * (state.theta + turns))
+    shares = line_shares(position, position + length * courses, *known.around(position, length))
+    shortfalls = (known.to_keep(LEAVE, position) - shares).clip(0)
+    best = (np.abs(turns) + (turns * side > 0) + 1e3 * shortfalls).argmin()
+    share, closest = known.nearest(position)
+    distance, bearing = cmath.polar(position - closest)
+    normal, safe = cmath.rect(1.0, bearing), distance / (share + 1e-9)
+    side = 1 if (normal / courses[best]).imag < 0 else -1
+    boundary = closest, normal, 0j, 0.0, safe, cmath.phase(courses[best]), 0.3
+    return Decision(now, Mode.AVOIDING, Reason.BLOCKED, side, *boundary, wish.v)

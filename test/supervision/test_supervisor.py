@@ -65,7 +65,8 @@ def test_a_boundary_that_goes_away_ends_the_detour(supervisor):
 def test_a_patrol_needs_a_border(supervisor):
     assert decide(supervisor, 0j, 0j, task=Task.PATROL).reason is Reason.NO_BORDER
     found = decide(supervisor, 0j, 0j, line(-1 - 0.5j, 1 - 0.5j), task=Task.PATROL)
-    assert (found.mode, found.side) == (Mode.PATROLLING, -1)
+    assert found.mode is Mode.PATROLLING
+    assert (found.path[-1] - found.path[0]).real > 0.5  # the wall is on its right
 
 
 @pytest.mark.parametrize(

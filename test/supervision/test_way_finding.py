@@ -4,25 +4,25 @@ import numpy as np
 import pytest
 from support.driving import line, surroundings_of
 
-from stsafe_ros.geometry import NO_FLOATS, NO_POINTS, resample
+from stsafe_ros.geometry import NO_POINTS, resample
 from stsafe_ros.model import RobotModel
 from stsafe_ros.signals import Reference, State, Status, Task
 from stsafe_ros.supervision.giving_way import GivingWay
+from stsafe_ros.supervision.grid import Grid
 from stsafe_ros.supervision.obstacles import Obstacles
-from stsafe_ros.supervision.patrol import room_instead_of
-from stsafe_ros.supervision.search import STAND_OFF, Ending, Grid, search
+from stsafe_ros.supervision.search import STAND_OFF, Ending, search
 from stsafe_ros.supervision.way import Way
 
 ROOM = [line(-1 - 2j, 5 - 2j), line(5 - 2j, 5 + 2j), line(5 + 2j, -1 + 2j), line(-1 + 2j, -1 - 2j)]
 
 
 def known(*parts, **fields):
-    return Obstacles(surroundings_of(*parts)._replace(**fields), 0.2, NO_POINTS, NO_FLOATS)
+    return Obstacles(surroundings_of(*parts)._replace(**fields), 0.2)
 
 
 def find(*parts, target=4 + 0j, kept=NO_POINTS):
     grid = Grid(known(*parts), np.array([0j, target]), np.inf)
-    path, ending = search(grid, 0j, 0.0, target, False, kept, [])
+    path, ending = search(grid, State(0j, 0, 0, 0), target, False, kept)
     return resample(path, 0.02), ending
 
 
@@ -71,21 +71,21 @@ def test_a_way_among_random_posts_keeps_out_of_their_zones(seed):
     path, ending = find(posts)
     assert (ending, path[-1]) == (Ending.OPEN, pytest.approx(4))
     assert np.abs(path[:, None] - posts).min() > 0.8 * 0.35
-    way = Way(path)
+    way = Way.along(path)
     for _ in range(8):
-        way.fit(known(posts), 2)
+        way = way.fitted(known(posts), 0.02, pivots=True)
     assert np.abs(way.nodes[:25, None] - posts).min() > 0.88 * 0.35
     assert way.length < 1.05 * length(path)
 
 
 def test_the_band_is_straight_in_the_open_and_lies_on_a_zones_boundary():
-    free, bent = (Way(np.array([0, 1.1 - 0.9j, 2.2])) for _ in range(2))
+    free, bent = [Way.along(np.array([0, 1.1 - 0.9j, 2.2]))] * 2
     for _ in range(30):
-        free.fit(known(9j), 2)
-        bent.fit(known(1.1 + 0j), 2)
+        free = free.fitted(known(9j), 0.02, pivots=True)
+        bent = bent.fitted(known(1.1 + 0j), 0.02, pivots=True)
     assert free.length == pytest.approx(2.2, abs=0.01)
     assert np.abs(bent.nodes - 1.1).min() == pytest.approx(0.35, abs=0.02)
-    assert np.abs(bent.bends()[2]).max() < 1 / 0.35
+    assert np.abs(bent.curvatures).max() < 1 / 0.35
 
 
 def give_way(place, velocity, **model):
@@ -93,19 +93,19 @@ def give_way(place, velocity, **model):
         movers=np.array([place]), mover_velocities=np.array([velocity]), mover_radii=np.array([0.2])
     )
     reference = Reference(0, Task.UNTIMED, Status.RUNNING, 5 + 0j, cruise=0.3)
-    giving_way, way = GivingWay(RobotModel(**model), 0.35), Way(np.array([0j, 5]))
+    giving_way, way = GivingWay(RobotModel(**model), 0.35), Way.along(np.array([0j, 5]))
     return giving_way.choose(0, State(0j, 0, 0.3, 0), way, 0.3, reference, obstacles)
 
 
 @pytest.mark.parametrize("offset", [-0.1, 0.0, 0.1])
 def test_it_keeps_right_of_an_oncoming_robot(offset):
-    assert give_way(1.6 + 1j * offset, -0.3 + 0j).heading < -0.05
+    assert np.angle(1j * give_way(1.6 + 1j * offset, -0.3 + 0j).normal) < -0.05
 
 
 def test_a_mover_counts_where_it_is_going_to_be():
     assert give_way(1.1 + 0j, 1.2j) is None
     course = give_way(0.8 - 3j, 1.2j)
-    times = np.linspace(0, 4, len(course.path))
+    times = 0.2 + np.linspace(0, 6, len(course.path))
     assert np.abs(course.path - (0.8 - 3j + 1.2j * times)).min() > 0.6
 
 
@@ -115,9 +115,9 @@ def test_a_base_that_cannot_reverse_is_never_asked_to(bearing):
     assert give_way(place, -0.6 * place, reverses=False).speed >= 0
 
 
-def test_the_room_is_the_widest_thing_and_not_the_nearest():
-    cupboard = line(1.4 + 0.4j, 2.6 + 0.4j)
-    assert room_instead_of(2 + 0.4j, 2 + 0j, known(*ROOM, cupboard)) == pytest.approx(
-        2 - 2j, abs=0.03
-    )
-    assert room_instead_of(2 + 2j, 2 + 0j, known(*ROOM, cupboard)) is None
+def test_a_planted_foot_is_part_of_its_walker_and_a_fence_is_not():
+    foot, swinging, fence = 1 + 0j, 1.2 + 0.1j, 1 + 0.2j
+    walker = {"movers": np.array([1.1 + 0j]), "mover_radii": np.array([0.2])}
+    velocities = np.array([0, 2 + 0j, 0, 0])
+    obstacles = known(foot, swinging, 3 + 0j, fence, velocities=velocities, fence_count=1, **walker)
+    assert obstacles.near.tolist() == [3, fence]
