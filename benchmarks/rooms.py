@@ -136,3 +136,21 @@ def backwards_lidar(seed, preset="turtlebot3_burger"):
     lidar = {"mount": [0, 0, 0], "true_mount": [0, 0, math.pi]}
     robot = _errand(preset, _nudged(rng, -2.5, -0.8, 0), (2.5, -0.8), lidar=lidar)
     return _scenario(seed, 60, _two_rooms(0.9), [robot])
+
+
+def two_blocked_doors(seed, preset="turtlebot4"):
+    """People stand in both doors to the goal's room, and a wall hides each door from the other.
+
+    One of them walks off after 50 s. The robot's patience is 30 s.
+    """
+    rng = np.random.default_rng(seed)
+    ends = [(-3, -2.425), (-1.575, 1.575), (2.425, 3)]
+    walls = [rectangle(-WALL / 2 + 1j * low, WALL / 2 + 1j * high) for low, high in ends]
+    walls.append(rectangle(-2.8 - 0.5j * WALL, -WALL / 2 + 0.5j * WALL))
+    people = [
+        walker([door, door + 1, door + 2.5], 1.0, wait=50 if index == seed % 2 else 1e3)
+        for index, door in enumerate((-2j, 2j))
+    ]
+    robot = _errand(preset, _nudged(rng, -3.4, 0, 0), (2, 0), gains={"patience": 30})
+    world = Layout(rectangle(-4 - 3j, 4 + 3j), walls, []).world() | {"movers": people}
+    return _scenario(seed, 240, world, [robot])

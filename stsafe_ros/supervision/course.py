@@ -32,7 +32,7 @@ class Course:
                 return True
         if self._reference.forbidden or abs(self._aim - position) < 0.4:
             return self._reference.forbidden
-        share = line_shares(position, np.array([self._aim]), known.points, known.safe).item()
+        share = line_shares(position, np.array([self._aim]), *known.everything).item()
         return share < (OPEN if leaving else TIGHT)
 
     def target(self, known: Obstacles, look: float) -> complex:

@@ -1,8 +1,7 @@
 """Getting to the reference past whatever is in the way: one rule, the shortest way.
 
 While the straight line to the reference and the route beyond it are free, the robot tracks (A0).
-Otherwise it follows the shortest way round what it knows (A1), until the reference is clear (A2)
-and that line is free again.
+Otherwise it follows the shortest way round what it knows (A1), until that line is free again (A2).
 """
 
 import cmath
@@ -42,7 +41,7 @@ class Detour:
         may_leave = self._mode is Mode.REJOINING and self._may_leave(state, course, known)
         self._mode = mode = next_mode(self._mode, blocked, not blocked, may_leave)
         if mode is Mode.TRACKING:
-            finder.way = None
+            finder = self._finder = Pathfinder()
             if not len(known.seen.movers):
                 return Decision(now, mode, Reason.CLEAR)
         else:
@@ -59,7 +58,7 @@ class Detour:
             return Decision(now, mode, Reason.CLEAR)
         if blocked and way.length < SPACING / (1 if self._waiting_since < now else 5):
             self._waiting_since = now if course.keeps_time else min(self._waiting_since, now)
-            return self._wait(now, state, way, reference, gains.patience)
+            return self._wait(now, state, known, way, reference, gains.patience)
         self._waiting_since = math.inf
         enclosed = course.keeps_time and finder.falls_short and finder.ending is Ending.SEALED
         decision = follow(now, state, way, speed, known)
@@ -86,17 +85,18 @@ class Detour:
         return min(speed, max(0.0, pace + LEVELLING * (way.length - lead)))
 
     def _wait(
-        self, now: float, state: State, way: Way, reference: Reference, patience: float
+        self, now: float, state: State, known: Obstacles, way: Way, wish: Reference, patience: float
     ) -> Decision:
         """At the end of a way that falls short. It gives up only where it has stood and looked."""
-        ending, mode, reason = self._finder.ending, Mode.AVOIDING, Reason.WAITING_FOR_WAY
-        if ending is Ending.OPEN or reference.forbidden:
+        finder, mode, reason = self._finder, Mode.AVOIDING, Reason.WAITING_FOR_WAY
+        if (ending := finder.ending) is Ending.OPEN or wish.forbidden:
             reason = Reason.GOAL_BLOCKED
-        elif reference.task is Task.UNTIMED:
+        elif wish.task is Task.UNTIMED:
             mode = Mode.STOPPED
-        if not (ending is Ending.NARROW or self._has_seen_movers):
+        if len(finder.looked_at) or not (ending is Ending.NARROW or self._has_seen_movers):
             patience = min(patience, SHORT_WAIT)
-        if gives_up := now - self._waiting_since > patience:
+        if now - self._waiting_since > patience and not finder.turns_to_another_gap(state, known):
             mode, reason = Mode.STOPPED, Reason.UNREACHABLE
+        enclosed = reason is Reason.UNREACHABLE or ending is Ending.SEALED
         stay = steer(now, state.position, state.theta, 0.0, way.nodes[1:])
-        return stay._replace(mode=mode, reason=reason, enclosed=gives_up or ending is Ending.SEALED)
+        return stay._replace(mode=mode, reason=reason, enclosed=enclosed)

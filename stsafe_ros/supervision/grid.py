@@ -10,6 +10,7 @@ from stsafe_ros.supervision.obstacles import Obstacles
 
 CELL = 0.05  # m between the places whose share is measured; 2 × 2 of them make a node
 MOST_CELLS = 60_000  # a larger window gets larger cells, which bounds the time of a search
+STEPS = np.array([-1 - 1j, -1j, 1 - 1j, -1, 1, -1 + 1j, 1j, 1 + 1j])
 
 
 class Grid:
@@ -18,15 +19,12 @@ class Grid:
     def __init__(self, known: Obstacles, places: Points, margin: float) -> None:
         from scipy.ndimage import distance_transform_edt as transform
 
-        self.known, points, safe = known, known.points, known.safe
+        self.known, (points, safe) = known, known.everything
         whole = _bounds(np.append(points, places[0]), 2 * safe.max() + 6 * CELL)
         self._bounds = low, high = _bounds(places, margin).clip(*whole)
         self.is_whole = bool((self._bounds == whole).all())
         self.cell = max(CELL, math.sqrt((high - low).prod() / MOST_CELLS))
         self._columns, self._rows = np.ceil((high - low) / (2 * self.cell)).astype(int).tolist()
-        steps = np.array([-1 - 1j, -1j, 1 - 1j, -1, 1, -1 + 1j, 1j, 1 + 1j])
-        self._steps = (steps.imag * self._columns + steps.real).astype(np.int32)
-        self._lengths = 2 * self.cell * np.abs(steps)
 
         owners = np.full((2 * self._rows, 2 * self._columns), -1)
         pairs = points.view(float).reshape(-1, 2)
@@ -48,13 +46,11 @@ class Grid:
         outward = place - (edge := complex(*np.clip((place.real, place.imag), *self._bounds)))
         return (outward.conjugate() * (self.nodes - edge)).real > -3 * self.cell * abs(outward)
 
+    def within(self, reach: float, places: Points) -> Mask:
+        return np.asarray((np.abs(self.nodes - places[:, None]) < reach).any(axis=0))
+
     def share_at(self, places: Points) -> Floats:
         return np.asarray(self._shares[self._cells(places)])
-
-    def round_about(self, places: Points) -> Indices:
-        """The nodes at these places and next to them."""
-        nodes: Indices = self._nodes_at(places)[:, None] + np.append(self._steps, 0)
-        return nodes.clip(0, len(self.nodes) - 1)
 
     def spread(self, costs: Floats, start: complex) -> tuple[Floats, Indices]:
         """The cost of getting to each node, and the node before it on the way there."""
@@ -62,15 +58,15 @@ class Grid:
 
         count, table = len(costs), costs.reshape(self._rows, self._columns)
         table[[0, -1]] = table[:, [0, -1]] = np.inf  # no step leads on from the rim
-        onward = (np.arange(count, dtype=np.int32)[:, None] + self._steps).clip(0, count - 1)
-        starts = np.arange(count + 1, dtype=np.int32) * len(self._steps)
-        lengths = np.outer(costs, self._lengths).ravel()
+        strides = (STEPS.imag * self._columns + STEPS.real).astype(np.int32)
+        onward = (np.arange(count, dtype=np.int32)[:, None] + strides).clip(0, count - 1)
+        starts = np.arange(count + 1, dtype=np.int32) * len(STEPS)
+        lengths = np.outer(costs, 2 * self.cell * np.abs(STEPS)).ravel()
         graph = csr_matrix((lengths, onward.ravel(), starts), (count, count))
-        source = self._nodes_at(np.array([start])).item()
-        totals, before = csgraph.dijkstra(graph, indices=source, return_predecessors=True)
-        return totals, before
+        source = self.nodes_at(np.array([start])).item()
+        return tuple(csgraph.dijkstra(graph, indices=source, return_predecessors=True))
 
-    def _nodes_at(self, places: Points) -> Indices:
+    def nodes_at(self, places: Points) -> Indices:
         rows, columns = self._cells(places)
         return rows // 2 * int(self._columns) + columns // 2
 

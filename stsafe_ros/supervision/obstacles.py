@@ -17,7 +17,7 @@ FOOT = 0.15  # m beyond a mover's disc at which its foot may be planted
 
 
 class Obstacles:
-    """The `near` points are one scan's, and accurate. `points` has the remembered ones too."""
+    """The `near` points are one scan's, so they are more accurate than the remembered ones."""
 
     def __init__(self, seen: Surroundings, least: float = 0.0, all_stand: bool = False) -> None:
         """No safe distance counts as less than `least`. A walker's planted foot does not stand."""
@@ -30,13 +30,11 @@ class Obstacles:
         self.near_safe: Floats = np.maximum(seen.safe_distances[stands], least)
 
     @cached_property
-    def points(self) -> Points:
-        return np.concatenate((self.seen.memory_frame.to_parent(self.seen.remembered), self.near))
-
-    @cached_property
-    def safe(self) -> Floats:
-        remembered = np.maximum(self.seen.remembered_safe_distances, self._least)
-        return np.concatenate((remembered, self.near_safe))
+    def everything(self) -> tuple[Points, Floats]:
+        """The near points and the remembered ones, and their safe distances."""
+        far = self.seen.memory_frame.to_parent(self.seen.remembered)
+        far_safe = np.maximum(self.seen.remembered_safe_distances, self._least)
+        return np.concatenate((far, self.near)), np.concatenate((far_safe, self.near_safe))
 
     def around(self, place: complex, reach: float) -> tuple[Points, Floats]:
         """The near points whose zones come within reach, and their safe distances."""

@@ -9,7 +9,7 @@ from stsafe_ros.geometry import NO_POINTS, Points, resample, wrap
 from stsafe_ros.signals import Reference, State
 from stsafe_ros.supervision.grid import Grid
 from stsafe_ros.supervision.obstacles import LEAVE, OPEN, TIGHT, Obstacles
-from stsafe_ros.supervision.search import Ending, search
+from stsafe_ros.supervision.search import STAND_OFF, Ending, search
 from stsafe_ros.supervision.way import NEAR, SPACING, Way
 
 CLEARLY = 0.5  # m by which the robot must be off its way, or another be better, for a change
@@ -20,8 +20,9 @@ BERTH = 0.06  # s of its own travel by which the robot passes farther off than i
 class Pathfinder:
     def __init__(self) -> None:
         self.way: Way | None = None
-        self.ending, self._target = Ending.OPEN, 0j
+        self.ending, self._target, self._gap = Ending.OPEN, 0j, 0j
         self._plugs = NO_POINTS  # places that a search took for open, and that were not
+        self.looked_at = NO_POINTS  # gaps that were waited for in vain
         self._fitted: Obstacles | None = None
         self._searched, self._berth, self._end_share = -math.inf, 0.0, 1.0
 
@@ -39,14 +40,25 @@ class Pathfinder:
         is_current = self.way and abs(aim - self._target) < 0.2
         old = self.way = self._kept(former, state, known, aim) if is_current else None
         is_due = self.falls_short and not 0 <= now - self._searched < REVIEW
-        if target is not None and len(known.points) and (old is None or is_due):
+        if target is not None and len(known.everything[0]) and (old is None or is_due):
             if old and old.length < SPACING:  # it has stood and looked, so try a plug again
                 self._plugs = self._plugs[1:]
             new, ending = self._search(state, known, target, wish.forbidden, former)
-            gain = old.length - new.length + abs(old.end - new.end) if old else math.inf
-            if gain > CLEARLY or ending is not self.ending:
+            saved = old.length - new.length if old and ending is not Ending.NARROW else 0.0
+            if not old or saved + abs(old.end - new.end) > CLEARLY or ending is not self.ending:
                 self.way, self.ending, self._target, self._fitted = new, ending, target, known
             self._searched = now
+            self.looked_at = NO_POINTS if ending is Ending.OPEN else self.looked_at
+
+    def turns_to_another_gap(self, state: State, known: Obstacles) -> bool:
+        """Write off the gap that it waits at, and say whether there is another to look at."""
+        if self.ending is not Ending.NARROW or self.looked_at.size > 4:
+            return False
+        self.looked_at = np.append(self.looked_at, self._gap)
+        way, ending = self._search(state, known, self._target, False, NO_POINTS)
+        if ending is Ending.NARROW and np.abs(self.looked_at - self._gap).min() > STAND_OFF:
+            self.way = way
+        return self.way is way
 
     def _kept(self, nodes: Points, state: State, known: Obstacles, target: complex) -> Way | None:
         """The way brought up to date, if it still serves."""
@@ -67,8 +79,11 @@ class Pathfinder:
         start = state.position
         for margin in (min(3.0, 1 + abs(target - start) / 2), math.inf):  # near by, at first
             grid = Grid(known, np.append([start, target], former), margin)
-            grid.shares[(np.abs(grid.nodes - self._plugs[:, None]) < 4 * grid.cell).any(0)] /= 2
-            path, ending = search(grid, state, target, forbidden, former)
+            shares, gap = grid.shares, np.array([self._gap])
+            shares[grid.within(4 * grid.cell, self._plugs)] /= 2
+            shares[grid.within(STAND_OFF, self.looked_at) & (shares < OPEN)] = 0.0
+            shares[grid.within(CLEARLY, gap) & (shares < OPEN / 1.4)] *= 1.4  # it keeps to its gap
+            path, ending, self._gap = search(grid, state, target, forbidden, former)
             if ending is Ending.OPEN or grid.is_whole or forbidden:
                 break
         path = path if ending is Ending.NARROW else self._ending_safely(path, target, known)

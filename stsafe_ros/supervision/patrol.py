@@ -11,29 +11,28 @@ from stsafe_ros.supervision.pathfinder import CLEARLY
 from stsafe_ros.supervision.way import NEAR, SPACING, Way
 
 PRESSURE = 11.0  # 1/m with which the way is pressed to the border, and so rounds its corners
-LARGER = 1.5  # times as wide as what is being followed, for something else to be the room
+LARGER = 1.5  # times as many points as what is being followed, for something else to be the room
 
 
 def room_instead_of(followed: complex | None, place: complex, known: Obstacles) -> complex | None:
-    """The point nearest `place` of the widest thing, unless `followed` is part of one as good.
+    """The point nearest `place` of the largest thing, unless `followed` is part of one as good.
 
     Points are one thing where their zones join. The fence, if it is there, is one of them.
     """
     from scipy import ndimage
 
-    if not len(points := known.points):
+    points, safe = known.everything
+    if not len(points):
         return None
-    local = (points - complex(points.real.min(), points.imag.min())) / (0.7 * known.safe.min())
+    local = (points - complex(points.real.min(), points.imag.min())) / (0.7 * safe.min())
     cells = local.imag.astype(np.intp), local.real.astype(np.intp)
     occupied = np.zeros((cells[0].max() + 2, cells[1].max() + 2), bool)
     occupied[cells] = True
     labels, _ = ndimage.label(ndimage.maximum_filter(occupied, 2))
-    boxes = ndimage.find_objects(labels)
-    widths = np.array([math.hypot(*(s.stop - s.start for s in box)) for box in boxes])
-    things = labels[cells] - 1
-    own = 0.0 if followed is None else widths[things[np.abs(points - followed).argmin()]]
-    widest: Points = points[things == widths.argmax()]
-    return None if LARGER * own > widths.max() else widest.item(np.abs(widest - place).argmin())
+    sizes = np.bincount(things := labels[cells])
+    own = 0.0 if followed is None else sizes[things[np.abs(points - followed).argmin()]]
+    largest: Points = points[things == sizes.argmax()]
+    return None if LARGER * own > sizes.max() else largest.item(np.abs(largest - place).argmin())
 
 
 def boundary(place: complex, heading: float, side: int, known: Obstacles) -> Points:

@@ -15,10 +15,7 @@ DEEP = 0.8  # of the safe distance: the guard never lets the robot drive this ne
 
 
 def way_out(position: complex, known: Obstacles) -> complex | None:
-    """The nearest roomy place that a straight line reaches without getting nearer to anything.
-
-    Failing that, the roomiest such place, or None if there is none better than here.
-    """
+    """The nearest roomy place, or else the roomiest, in a line that gets no nearer to anything."""
     runs = np.cumsum(np.linspace(0.03, 0.2, 22))[:, None]  # m, out to 2.5 m
     places = np.array(position + runs * np.exp(1j * np.arange(48) * math.tau / 48), complex)
     shares, here = known.shares(places.ravel()).reshape(places.shape), known.nearest(position)[0]

@@ -12,7 +12,7 @@ import numpy as np
 from stsafe_ros.geometry import Floats, Points, resample
 from stsafe_ros.sensing.scan import Indices
 from stsafe_ros.signals import State
-from stsafe_ros.supervision.grid import Grid
+from stsafe_ros.supervision.grid import STEPS, Grid
 from stsafe_ros.supervision.obstacles import OPEN, line_shares
 
 ROOMY = 1.2  # the share below which a place costs more than its length
@@ -31,8 +31,8 @@ class Ending(Enum):
 
 def search(
     grid: Grid, state: State, target: complex, forbidden: bool, kept: Points
-) -> tuple[Points, Ending]:
-    """`kept` is the way chosen before. No gap is looked for to a target behind a fence."""
+) -> tuple[Points, Ending, complex]:
+    """The path, how it ends, and its tightest place. `kept` is the way chosen before."""
     nodes, start, is_open = grid.nodes, state.position, grid.shares >= OPEN
     totals, before = grid.spread(_costs(grid, state, target, kept), start)
     totals -= totals[is_open].min(initial=totals.max(where=totals < np.inf, initial=0.0))
@@ -42,11 +42,12 @@ def search(
     if (exits := grid.exits(target)).any():
         scores = np.where(exits, misses + totals, np.inf)
     chain, ending = _chain(before, scores), Ending.OPEN
+    pinch = nodes.item(chain[grid.shares[chain].argmin()])
     if not reachable[chain[-1]]:
         tightest = (grid.shares[chain[1:]] + grid.shares[chain[:-1]]).argsort()[:4]
         steps = nodes[chain[tightest]], nodes[chain[tightest + 1]]
-        gap = line_shares(*steps, grid.known.points, grid.known.safe).min(initial=1.0)
-        ending = Ending.SEALED if gap < SEALED or forbidden else Ending.NARROW
+        gap = line_shares(*steps, *grid.known.everything).min(initial=1.0)
+        ending = Ending.SEALED if gap < SEALED or forbidden else Ending.NARROW  # a fence stays
         if ending is Ending.NARROW:  # the last place on the way that stands off, or the nearest
             entrance = nodes[chain[reachable[chain].nonzero()[0].max(initial=0)]]
             misses = totals + CLOSED * (np.abs(nodes - entrance) < STAND_OFF)
@@ -55,7 +56,7 @@ def search(
     path = np.append(start, nodes[chain[1:]] if reachable.any() else [])
     if ending is Ending.OPEN and grid.share_at(np.array([target])).item() >= OPEN:
         path = np.append(path[: max(1, len(path) - 1)], target)
-    return _pull_taut(grid, _pull_taut(grid, path[::-1])[::-1]), ending
+    return _pull_taut(grid, _pull_taut(grid, path[::-1])[::-1]), ending, pinch
 
 
 def _costs(grid: Grid, state: State, target: complex, kept: Points) -> Floats:
@@ -64,7 +65,7 @@ def _costs(grid: Grid, state: State, target: complex, kept: Points) -> Floats:
     costs: Floats = 1 + 3 * (ROOMY - grid.shares).clip(0)
     costs += 0.03 * ((offsets / (target - state.position or 1)).imag > 0)
     costs[((offsets * cmath.rect(1.0, -state.theta)).real < 0) & (np.abs(offsets) < 0.3)] += 1
-    costs[grid.round_about(kept)] *= KEPT
+    costs[grid.nodes_at(kept[:, None] + 2 * grid.cell * STEPS)] *= KEPT
     costs[is_closed] = CLOSED / np.maximum(grid.shares[is_closed], SEALED / 2) ** 4
     return costs
 

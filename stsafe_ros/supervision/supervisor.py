@@ -27,12 +27,6 @@ def next_mode(mode: Mode, blocked: bool, reference_clear: bool, may_leave: bool)
     return Mode.AVOIDING if blocked else Mode.TRACKING
 
 
-def mission_objection(reference: Reference) -> Reason | None:
-    if reference.status is Status.WAITING:
-        return Reason.NO_TELEOP if reference.task is Task.TELEOP else Reason.NO_GOAL
-    return {Status.ARRIVED: Reason.ARRIVED, Status.FAILED: Reason.UNREACHABLE}.get(reference.status)
-
-
 class Supervisor(ABC):
     """Decides the mode, with its reason. A missing or stale input means stop."""
 
@@ -43,10 +37,12 @@ class Supervisor(ABC):
         reason = inputs.objection(now, self.gains.timeout)
         state, seen, reference = inputs.odometry.state(now), inputs.surroundings, inputs.reference
         if reason is None and state and seen and reference:
-            reason = mission_objection(reference)
-            if reason is None:
+            if reference.status is Status.RUNNING:
                 state = state.turned_round() if reference.reverse else state
                 return self._decide(now, state, seen, reference)
+            waiting = Reason.NO_TELEOP if reference.task is Task.TELEOP else Reason.NO_GOAL
+            ends = {Status.ARRIVED: Reason.ARRIVED, Status.FAILED: Reason.UNREACHABLE}
+            reason = ends.get(reference.status, waiting)
         assert reason is not None
         self._interrupt(reason)
         return Decision(now, Mode.STOPPED, reason)

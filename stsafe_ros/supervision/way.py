@@ -1,10 +1,8 @@
 """A way to drive: a smooth curve that is pulled taut round the safety zones like an elastic band.
 
-Its next stretch p(s) is moved sideways so as to minimise
+It is straight in the open, and runs along each zone that it meets: its next stretch p(s) minimises
 
     ∫ |p′|² + STIFFNESS·|p″|² + FIRMNESS·max(0, zone − distance)² − pressure·shift ds
-
-which makes it straight in the open and lets it run along the boundary of each zone that it meets.
 """
 
 import cmath

@@ -65,7 +65,7 @@ def test_a_boundary_among_random_posts_keeps_out_of_their_zones(seed):
     assert np.abs(places[:, None] - np.append(WALL, posts)).min() > 0.96 * 0.35
 
 
-def test_the_room_is_the_widest_thing_and_not_the_nearest():
+def test_the_room_is_the_largest_thing_and_not_the_nearest():
     room = known(line(-3 - 2j, 3 - 2j), line(3 - 2j, 3 + 2j), line(-0.6 + 0.4j, 0.6 + 0.4j))
     assert room_instead_of(0.4j, 0j, room) == pytest.approx(-2j, abs=0.03)
     assert room_instead_of(3 + 1j, 0j, room) is None

@@ -22,7 +22,7 @@ def known(*parts, **fields):
 
 def find(*parts, target=4 + 0j, kept=NO_POINTS):
     grid = Grid(known(*parts), np.array([0j, target]), np.inf)
-    path, ending = search(grid, State(0j, 0, 0, 0), target, False, kept)
+    path, ending, _ = search(grid, State(0j, 0, 0, 0), target, False, kept)
     return resample(path, 0.02), ending
 
 
