@@ -12,7 +12,7 @@ import numpy as np
 from stsafe_ros.geometry import Floats
 from stsafe_ros.sensing.matching import Fit
 
-TURN_ERROR, VEER = 0.02, 0.005  # deviations at first: a share of each turn, and rad for each metre
+TURN_ERROR, VEER = 0.02, 0.002  # deviations at first: a share of each turn, and rad for each metre
 # Deviations of what is random, after a metre or a radian: in x, y, heading, and those two.
 RANDOM = np.array([0.0015, 0.0015, 0.001, 1e-4, 5e-5])
 MOST_DISTRUST = 50.0  # times those: it follows the corrections needed

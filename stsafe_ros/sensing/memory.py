@@ -130,12 +130,10 @@ class Memory:
         settled = marks.solid[hits] & (marks.born[hits] < sweep.time - SETTLING)
         return Comparison(hits, settled, distances, free, missed.nonzero()[0])
 
-    def novelty(self, sweep: Sweep, seen: Segments, found: Comparison) -> float:
-        """The share in the places of their marks that a scan's points will have, on average."""
-        weights = _weights(seen.ranges, sweep)  # beside which NOWHERE weighs next to nothing
-        return float(weights @ (1 / (weights + self.near.weights[found.hits]))) / (
-            len(weights) or 1
-        )
+    def novelty(self, sweep: Sweep, ranges: Floats, hits: Indices) -> float:
+        """The share in the places of their marks that these returns will have, on average."""
+        weights = _weights(ranges, sweep)  # beside which NOWHERE weighs next to nothing
+        return float(weights @ (1 / (weights + self.near.weights[hits]))) / len(hits)
 
     def weigh(self, sweep: Sweep, seen: Segments, found: Comparison, standing: Mask) -> None:
         """Let the `standing` points strengthen their marks, and weaken those seen through.

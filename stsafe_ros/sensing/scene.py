@@ -124,8 +124,10 @@ class Scene:
         velocities, moving = self._track(self._finders[lidar], sweep, seen, reading.real, found)
         silent = self._silent(sweep, found)
         standing = reading.real & ~moving
-        if sweep.patchy or (seen.widths > WIDEST_BODY).any():
-            self.floor.drift.renew(memory.novelty(sweep, seen, found), sweep.blur)
+        walls = (standing & ((seen.widths > WIDEST_BODY) | sweep.patchy)[seen.labels]).nonzero()[0]
+        if len(walls):
+            novelty = memory.novelty(sweep, seen.ranges[walls], found.hits[walls])
+            self.floor.drift.renew(novelty, sweep.blur)
         memory.weigh(sweep, seen, found, standing)
         memory.renew(sweep, seen, standing & (found.hits == NOWHERE))
         return velocities, silent
