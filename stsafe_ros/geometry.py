@@ -14,6 +14,7 @@ Located = TypeVar("Located", complex, Points)
 
 NO_POINTS: Points = np.empty(0, complex)
 NO_FLOATS: Floats = np.empty(0)
+OCCUPIED = 65  # percent from which an OccupancyGrid's cell is; map_server's usual threshold
 
 
 def wrap(angle: float) -> float:

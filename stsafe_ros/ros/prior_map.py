@@ -7,12 +7,10 @@ import numpy as np
 from nav_msgs.msg import OccupancyGrid
 
 from stsafe_ros.errors import InputError
-from stsafe_ros.geometry import Grid, Pose
+from stsafe_ros.geometry import OCCUPIED, Grid, Pose
 from stsafe_ros.ros.node import BaseNode
 from stsafe_ros.ros.topics import subscribe_to_orders
 from stsafe_ros.rotations import heading
-
-OCCUPIED = 65  # percent; map_server's usual threshold. Unknown cells, −1, are taken for free.
 
 
 class MapSubscription:

@@ -14,7 +14,7 @@ import numpy as np
 from rosbags.typesys import Stores, get_typestore
 from transforms3d import quaternions
 
-from stsafe_ros.geometry import Floats, Grid, Points, Pose
+from stsafe_ros.geometry import OCCUPIED, Floats, Grid, Points, Pose
 from stsafe_ros.rotations import from_heading, heading
 from stsafe_ros.sensing.extra.readings import Cloud, PointField, Range, Reading
 from stsafe_ros.signals import Mount, Odometry, Scan
@@ -39,7 +39,6 @@ FLOAT = "std_msgs/msg/Float64"
 BOOL = "std_msgs/msg/Bool"
 
 _NO_COVARIANCE = np.zeros(36)
-_OCCUPIED = 65  # percent; as for a live `map`
 _INFRARED = 1  # a Range's kind of radiation, which the stack does not read
 _PLANAR = "2d8x4d288xd32xd288x"  # of an Odometry: x, y, orientation, linear.x and angular.z
 
@@ -175,7 +174,7 @@ def _grid(m: Any) -> Framed:
     info, corner = m.info, m.info.origin
     origin = Pose(corner.position.x, corner.position.y, np.nan_to_num(_heading(corner.orientation)))
     cells = m.data.reshape(info.height, info.width)
-    return Framed(Grid(cells >= _OCCUPIED, info.resolution, origin), m.header.frame_id)
+    return Framed(Grid(cells >= OCCUPIED, info.resolution, origin), m.header.frame_id)
 
 
 _DECODERS: dict[str, Callable[[Any], Framed]] = {
