@@ -47,11 +47,11 @@ class ProgressChecker:
             self.stalled, self._anchor = False, None
 
     def _driver_relents(self, reference: Reference) -> bool:
-        """Whether a driver has let go, or no longer pushes the way that stalled."""
+        """Whether a driver has let go, or no longer pushes the way that brought no motion."""
         if reference.task is not Task.TELEOP:
             return False
+        v, omega = self._pushed
         if not self.stalled:
             self._pushed = reference.v, reference.omega
-        v, omega = self._pushed
         push = v * reference.v if v else omega * reference.omega
         return reference.status is not Status.RUNNING or push <= 0

@@ -56,3 +56,14 @@ def test_a_driver_resumes_it_by_letting_go():
         bench.stack.on_teleop(v, 0.0, bench.now)
         reasons.append(bench.run(1)[-1].reason)
     assert reasons[3:] == [Reason.STALLED, Reason.CLEAR, Reason.CLEAR]
+
+
+def test_a_push_that_a_driver_gave_up_is_not_held_against_the_next():
+    bench = Bench({"type": "teleop", "timeout": 2})
+    hold_wheels(bench)
+    for _ in range(2):
+        bench.stack.on_teleop(-0.4, 0.0, bench.now)
+        bench.run(1.45)
+    bench.odometry = lambda message: message
+    bench.stack.on_teleop(0.0, 0.3, bench.now)
+    assert bench.run(1.5)[-1].reason is Reason.CLEAR
