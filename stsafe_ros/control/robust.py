@@ -1,5 +1,6 @@
 """The `robust` controller: a law gives speeds, the governor limits them, the wheels follow."""
 
+import cmath
 import math
 
 from stsafe_ros.control.controller import Controller, Output
@@ -116,9 +117,8 @@ class RobustController(Controller):
             return v, omega
         if decision.speed < 0:
             state = state._replace(theta=state.theta + math.pi)
-        v, omega = speeds(
-            state, State(decision.target, state.theta, 0, 0), abs(decision.speed), slope
-        )
+        there = State(decision.target, cmath.phase(decision.target - state.position), 0, 0)
+        v, omega = speeds(state, there, abs(decision.speed), slope)
         return math.copysign(1.0, decision.speed) * v, omega
 
     def _to_wheels(

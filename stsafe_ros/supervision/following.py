@@ -28,9 +28,8 @@ def follow(now: float, state: State, way: Way, speed: float, known: Obstacles) -
     soon = along_arc(state.position, state.theta, 0.3 * max(state.v, speed), 0.3 * state.omega)
     *on_the_way, share = known.shares(np.append(way.nodes[2:6], soon)).tolist()
     speed *= min(max(1.1 - 10 * (min(*on_the_way, 1.0) - share), 0.2), 1.0)
-    curvature = float(np.interp(REACTION * speed, way.distances, way.curvatures))
-    decision = steer(now, way.foot, way.heading_at(0.0), speed, way.nodes[1:])
-    return decision._replace(curvature=curvature)
+    bend = float(np.interp(REACTION * speed, way.distances, way.curvatures))
+    return steer(now, way.foot, way.heading_at(0.0), speed, way.nodes[1:])._replace(curvature=bend)
 
 
 def steer(now: float, place: complex, heading: float, speed: float, path: Points) -> Decision:

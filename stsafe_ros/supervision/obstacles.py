@@ -1,7 +1,6 @@
 """Everything that is known to stand, near and far, as the way-finding needs it.
 
-A place's *share* is its distance from a point over that point's safe distance, so it is 1 on the
-boundary of a zone.
+A place's *share* is its distance from a point over that point's safe distance: 1 at a zone's edge.
 """
 
 from functools import cached_property

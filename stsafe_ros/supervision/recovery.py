@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from stsafe_ros.signals import Decision, Mode, Reason, State
-from stsafe_ros.supervision.obstacles import ENTER, LEAVE, Obstacles
+from stsafe_ros.supervision.obstacles import ENTER, OPEN, Obstacles
 from stsafe_ros.supervision.search import ROOMY
 from stsafe_ros.supervision.way import SPACING
 
@@ -19,7 +19,7 @@ def way_out(position: complex, known: Obstacles) -> complex | None:
     runs = np.cumsum(np.linspace(0.03, 0.2, 22))[:, None]  # m, out to 2.5 m
     places = np.array(position + runs * np.exp(1j * np.arange(48) * math.tau / 48), complex)
     shares, here = known.shares(places.ravel()).reshape(places.shape), known.nearest(position)[0]
-    is_better = np.logical_and.accumulate(shares > LEAVE * here) & (ENTER * shares > here)
+    is_better = np.logical_and.accumulate(shares > ENTER * here) & (ENTER * shares > here)
     scores = np.minimum(shares, ROOMY) + shares[1] - 0.03 * runs  # it also sets off steeply
     return places.item(np.where(is_better, scores, 0).argmax()) if is_better.any() else None
 
@@ -45,7 +45,8 @@ class Recovery:
             return None
         if self._way_out is None:
             self._is_pressed = was_free and point not in known.near[::-1][: known.seen.fence_count]
-        if self._way_out is None or abs(self._way_out - position) < 0.06:
+        line = np.linspace(position, self._way_out or position, 8, dtype=complex)
+        if abs(line[-1] - position) < 0.06 or known.shares(line).min() < OPEN * share:
             self._way_out = way_out(position, known)
         if self._way_out is None:
             return Decision(now, Mode.STOPPED, Reason.BOXED_IN)

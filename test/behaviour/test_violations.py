@@ -1,14 +1,17 @@
 """A robot that finds itself where it should not be drives out slowly, and says so."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
 import pytest
-from support.driving import Bench, box, drive, path, waypoints
+from support.driving import Bench, box, drive, line, path, surroundings_of, waypoints
 
 from stsafe_ros.gains import ROBUST
 from stsafe_ros.scenario.schema import Fences
-from stsafe_ros.signals import Mode, Reason
+from stsafe_ros.signals import Mode, Reason, State
+from stsafe_ros.supervision.obstacles import Obstacles
+from stsafe_ros.supervision.recovery import Recovery
 
 SLOW = 0.09
 PATROL = {"type": "patrol", "speed": 0.4}
@@ -84,3 +87,20 @@ def test_gains_can_be_replaced_on_the_way():
     assert bench.run(4)[-1].v == pytest.approx(0.08, abs=0.005)
     bench.stack.set_gains(replace(ROBUST, recovery_speed=0.04))
     assert bench.run(3)[-1].v == pytest.approx(0.04, abs=0.005)
+
+
+def test_a_way_out_that_proves_blocked_is_chosen_again():
+    """The first scans miss a post, which stands in the way out that they show."""
+    recovery, state = Recovery(), State(0j, math.pi, 0.0, 0.0)
+    wall = line(0.25 - 1j, 0.25 + 1j)
+    first, later = (
+        recovery.decide(now, state, Obstacles(surroundings_of(*parts)), 0.08, 0.3, False).target
+        for now, parts in ((0.0, [wall]), (0.1, [wall, -0.3 + 0.1j]))
+    )
+    assert abs(first.imag) < 0.05
+    assert later.imag < -0.2
+
+
+def test_a_base_that_cannot_reverse_turns_round_to_leave_a_zone_that_it_faces():
+    world, model = {"walls": [[0.31, -2, 0.31, 2]]}, {"reverses": False}
+    assert drive(waypoints((-1, 0)), world=world, model=model).reason[-1] == Reason.ARRIVED
