@@ -102,8 +102,7 @@ class MotionCheck:
         if self._votes and self._suspected is Reason.CARRIED_OFF:
             earlier = self._before or earlier
         found, plain = self._judge(earlier, reading) if earlier is not reading else (None, False)
-        doubtful = found and found.reason is not Reason.WHEELS_SPIN and self._borne_out
-        if doubtful and self._has_stood(last, reading):
+        if found and found.reason is not Reason.WHEELS_SPIN and self._has_stood(last, reading):
             found = Contradiction(Reason.WHEELS_SPIN)  # they began to between the two scans
         if found is None:
             self._votes = 0
