@@ -9,6 +9,7 @@ from benchmarks.drivers import RandomDriver, WallSeeker, unsupervised
 from benchmarks.peers.referee import variation
 from stsafe_ros.scenario.load import load_scenario, parse_scenario
 from stsafe_ros.scenario.presets import PRESETS
+from stsafe_ros.signals import Reason
 from stsafe_ros.sim.movers import Movers
 from stsafe_ros.sim.runner import simulate_in_memory
 
@@ -102,8 +103,9 @@ def geofence(profile, border, speed, direction):
     return {"least": trace.distance.min(), "final_error": error(trace)[-1]}
 
 
-def head_on(profile, lidar, seed):
-    _, _, (one, other) = run(worlds.head_on(lidar) | {"seed": seed}, profile)
+def head_on(profile, lidar, seed, has_walls=False):
+    room = {"polygons": [worlds.pairs(flats.rectangle(-2.5 - 2.5j, 2.5 + 2.5j))] * has_walls}
+    _, _, (one, other) = run(worlds.head_on(lidar) | {"seed": seed, "world": room}, profile)
     return {
         "apart": np.hypot(one.x - other.x, one.y - other.y).min(),
         "final_error": max(error(one)[-1], error(other)[-1]),
@@ -200,6 +202,17 @@ def flat(profile, preset, seed):
 
 def errand(profile, world, seed):
     return journey(getattr(rooms, world)(seed), profile)
+
+
+def ring(profile, sensing, seed):
+    """A robot fails to arrive if drift has put another's goal on its own."""
+    scenario, outcome, traces = run(worlds.on_sensing(rooms.ring(seed), sensing), profile)
+    return {
+        "arrived": not outcome.incomplete,
+        "robots_arrived": sum(trace.reason[-1] == Reason.ARRIVED for trace in traces),
+        "clearance": clearance(scenario, traces),
+        "seconds": outcome.duration,
+    }
 
 
 def fence_patrol(profile, preset, seed):

@@ -99,6 +99,7 @@ ROWS |= {
     for name in ("posts", "head_on", "geofence", "patrol", "traps", "barn")
 }
 ROWS |= {
+    "head_on_room": ROWS["head_on_real"]._replace(cases=grid([None], range(20), [True])),
     "shipped": Row(
         m.shipped,
         grid(["obstacle_avoidance", "robot_passing"], range(10)),
@@ -115,7 +116,8 @@ ROWS |= {
     "room_patrol": Row(m.room_patrol, grid(range(20)), UNTOUCHED | {"span": at_least(0.6)}),
     "corridor": Row(m.corridor, grid(range(20)), UNTOUCHED | {"time": at_most(1.4)}),
     "door": Row(m.errand, grid(["shared_door"], range(20)), UNTOUCHED),
-    "ring": Row(m.errand, grid(["ring"], range(3)), UNTOUCHED),
+    "ring": Row(m.ring, grid(["real"], range(2)), UNTOUCHED),
+    "ring_field": Row(m.ring, grid(["field"], range(2)), UNTOUCHED),
     "walkers": Row(m.stream, grid(range(100)), {"speed_towards": at_most(0.005)}),
     "social_walkers": Row(m.social_stream, grid(range(100 * HAS_SOCIAL_FORCE)), UNTOUCHED),
     "doorway": Row(m.doorway, grid(range(10)), UNTOUCHED | {"from_door_at_40": at_most(1.5)}),
