@@ -141,7 +141,9 @@ class Scene:
         doubt = floor.doubt(state, sweep.blur)
         if doubt is None:
             return sweep, seen
-        fit = match(self.memory, sweep, seen, reading.real, robot, doubt)
+        # In a crowd a lidar may seem patchy, and the pieces that it shows are no walls.
+        judged = sweep._replace(patchy=False) if len(self.tracker.movers()) > 1 else sweep
+        fit = match(self.memory, judged, seen, reading.real, robot, doubt)
         floor.correct(fit, robot, doubt)
         if fit is None:
             return sweep, seen
