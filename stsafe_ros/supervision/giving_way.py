@@ -92,14 +92,15 @@ class GivingWay:
         paces, offsets = seen.mover_velocities * back / top, (seen.movers - way.position) * back
         if ((offsets.real > 0) & (paces.real < 0) & (np.abs(np.abs(paces) - 1) < 0.45)).any():
             aim -= 1j * KEEP_RIGHT * (aim - way.foot)
-        costs = np.minimum.accumulate(np.abs(aim - places))[4::4].mean(axis=0)
+        left = np.abs(aim - places)
+        lost = (left[-1] - left[0]).clip(0)
+        costs = np.minimum.accumulate(left)[4::4].mean(axis=0) + lost
         points, safe = known.around(way.position, top * times[8] + DOUBT)
         shares = (np.abs(places[:9:2, :, None] - points) / safe).min(axis=2, initial=1.0)
         costs += INTRUSION * ((4 * (shares[0] - shares[1:]).clip(0)) ** 2).mean(axis=0)
         # Each goes on towards the aim, so that putting a meeting off gains nothing.
-        rest = aim - places[-1]
-        onward = places[-1] + rest * np.minimum(1, top * times[6] / (np.abs(rest) + 1e-9))
-        times, places = np.append(times, 3 * times[6]), np.vstack((places, onward))
+        onward = (aim - places[-1]) * np.minimum(1, (top * times[6] + lost) / (left[-1] + 1e-9))
+        times, places = np.append(times, 3 * times[6]), np.vstack((places, places[-1] + onward))
         return costs, self._risks(now, times, places, seen, top, 0.0)
 
     def _risks(
