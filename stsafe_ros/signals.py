@@ -156,6 +156,7 @@ class Surroundings(NamedTuple):
     mover_velocities: Points = NO_POINTS
     mover_radii: Floats = NO_FLOATS
     fault: Reason | None = None  # why the sensing cannot be trusted
+    age: float = 0.0  # s by which moving points have been carried on from where they were seen
 
 
 class Reference(NamedTuple):

@@ -7,7 +7,7 @@ import numpy as np
 
 from stsafe_ros.control.drive import Drive
 from stsafe_ros.gains import GUARDED_SHARE
-from stsafe_ros.geometry import NO_POINTS, Floats, Points
+from stsafe_ros.geometry import NO_FLOATS, NO_POINTS, Floats, Points
 from stsafe_ros.signals import State, Surroundings
 
 FORESIGHT = np.linspace(0.0, 1.0, 10)[:, None]  # shares of the time that a stop takes
@@ -15,13 +15,15 @@ SPARE_TIME, SPARE_ROOM = 0.45, 0.06  # s and m allowed for a mover's course bein
 SHORTEST_HOLD = 0.04  # s for which a command is taken to last
 NOISE = 0.015  # m; without this allowance, noise would let a robot edge ever farther in
 TOUCHING = 1e-4  # m
+SLOW, SWERVE = 0.7, 0.09  # m/s, and the m more that are kept from a slower mover: it may turn
 
 
 class Guard:
     """Keeps the place where a zero command would leave the robot outside a circle round each point.
 
     The circle holds the body and its margin, or GUARDED_SHARE of the safe distance if that is more.
-    Round a mover it is only the former, since standing still there is no safer than slipping away.
+    Round a mover it is about the former, since standing still there is no safer than slipping away.
+    It is guarded both where it should be by now and where it was seen, as it may have stopped.
     A robot that is already inside one may move, but not farther in.
 
     Under v̇ = a·(u − v) that place, v/a ahead, moves at the commanded speed u itself. So a command
@@ -38,7 +40,7 @@ class Guard:
         self._source: Surroundings | None = None
         self._stamp, self._least = 0.0, self._body
         self._standing = self._movers = self._drifts = NO_POINTS
-        self._radii: Floats = np.empty(0)
+        self._radii = self._mover_radii = NO_FLOATS
         self._place, self._clear = 0j, 0.0  # there is this much room all round that place
 
     def watch(self, seen: Surroundings, margin: float) -> None:
@@ -47,12 +49,15 @@ class Guard:
             return
         self._source, self._stamp = seen, seen.stamp
         self._clear, self._least = 0.0, self._body + margin
-        self._standing, self._movers, safe = seen.points, NO_POINTS, seen.safe_distances
+        radii = np.maximum(GUARDED_SHARE * seen.safe_distances, self._least)
+        self._standing, self._movers, self._radii = seen.points, NO_POINTS, radii
         if len(seen.velocities):
             moves = seen.velocities != 0
-            self._standing, safe = seen.points[~moves], safe[~moves]
-            self._movers, self._drifts = seen.points[moves], seen.velocities[moves]
-        self._radii = np.maximum(GUARDED_SHARE * safe, self._least)
+            self._standing, self._radii = seen.points[~moves], radii[~moves]
+            points, drifts = seen.points[moves], seen.velocities[moves]
+            self._movers = np.append(points, points - seen.age * drifts)
+            self._drifts = np.append(drifts, 0 * drifts)
+            self._mover_radii = self._least + SWERVE * (np.abs(self._drifts) < SLOW)
 
     def room(self, v: float, state: State, now: float) -> float:
         """How far the robot can go the way of `v`; infinite if that is plenty.
@@ -83,7 +88,7 @@ class Guard:
             self._clear = 0.0
             offsets = self._movers + self._drifts * (now - self._stamp) - state.position
             distances = np.abs(offsets)
-            gaps = np.maximum(distances - self._least, TOUCHING)
+            gaps = np.maximum(distances - self._mover_radii, TOUCHING)
             worst = max(worst, _urgency(offsets * way, distances, gaps))
         return 1 / worst if worst * plenty > 1 else math.inf
 

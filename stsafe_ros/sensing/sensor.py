@@ -229,6 +229,7 @@ class DistanceSensor:
             marks,
             *self._movers(now),
             next(contradicted, Reason.STALE_SCAN if stale else None),
+            now - sighting.time,
         )
 
     def _points(

@@ -46,6 +46,12 @@ def test_a_mover_is_in_the_way_where_it_will_be_met(place, velocity, expected):
     assert room(0.5, movers=movers) == expected
 
 
+def test_a_mover_may_have_stopped_where_it_was_seen():
+    """It was seen 0.3 m ahead, going to the left, and should be out of the way by now."""
+    assert room(0.3, 0.3 + 0.5j, velocity=1j) == math.inf
+    assert room(0.3, 0.3 + 0.5j, velocity=1j, movers={"age": 0.5}) < 0.03
+
+
 @pytest.mark.parametrize("takes_voltages", [True, False])
 @pytest.mark.parametrize("space", [0.0, 0.05, 0.3])
 def test_at_the_steady_limit_a_zero_command_stops_within_the_room(space, takes_voltages):
