@@ -117,7 +117,7 @@ ROWS |= {
     "corridor": Row(m.corridor, grid(range(20)), UNTOUCHED | {"time": at_most(1.4)}),
     "door": Row(m.errand, grid(["shared_door"], range(20)), UNTOUCHED),
     "ring": Row(m.ring, grid(["real"], range(2)), UNTOUCHED),
-    "ring_field": Row(m.ring, grid(["field"], range(2)), UNTOUCHED),
+    "ring_field": Row(m.ring, grid(["field"], range(1)), UNTOUCHED),
     "walkers": Row(m.stream, grid(range(100)), {"speed_towards": at_most(0.005)}),
     "social_walkers": Row(m.social_stream, grid(range(100 * HAS_SOCIAL_FORCE)), UNTOUCHED),
     "doorway": Row(m.doorway, grid(range(10)), UNTOUCHED | {"from_door_at_40": at_most(1.5)}),

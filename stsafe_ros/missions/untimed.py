@@ -55,7 +55,8 @@ class UntimedRoute(Route):
         if decision is not None and decision.side and decision.target is None:
             if decision.stamp >= self._goal_taken:  # an older one is about the goal before
                 goal = self._after_detour_goals(point, goal, robot.position, decision)
-            if situation.surroundings.stamp != self._looked or goal is not self._goal:
+            is_news = situation.surroundings.stamp != self._looked or goal is not self._goal
+            if is_news and not (goal.exact and point.has_reached(goal.length)):
                 self._looked = situation.surroundings.stamp
                 self._wait_ahead(point, goal, situation)
             if (

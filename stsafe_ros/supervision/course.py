@@ -25,15 +25,14 @@ class Course:
 
     def is_blocked(self, known: Obstacles, look: float, leaving: bool) -> bool:
         """Whether it enters a zone within `look`, or anything known lies on its straight part."""
-        position, look = self._position, look + 0.15 * leaving
-        if len(known.around(position, look)[0]):
-            shares = known.shares(resample(self.path, ROUTE_SPACING / 2, look))
-            if shares.min() < known.to_keep(LEAVE if leaving else ENTER, position):
-                return True
-        if self._reference.forbidden or abs(self._aim - position) < 0.4:
-            return self._reference.forbidden
-        share = line_shares(position, np.array([self._aim]), *known.everything).item()
-        return share < (OPEN if leaving else TIGHT)
+        start, look, aim = self._position, look + 0.15 * leaving, np.array([self._aim])
+        share = line_shares(start, aim, *known.everything)[0] if abs(aim[0] - start) > 0.4 else 1
+        if self._reference.forbidden or share < (OPEN if leaving else TIGHT):
+            return True
+        if not len(known.around(start, look)[0]):
+            return False
+        shares = known.shares(resample(self.path, ROUTE_SPACING / 2, look))
+        return bool(shares.min() < known.to_keep(LEAVE if leaving else ENTER, start))
 
     def target(self, known: Obstacles, look: float) -> complex:
         """The first place on the route past the zone that it is about to enter.

@@ -22,7 +22,6 @@ from stsafe_ros.supervision.supervisor import REASONS, next_mode
 from stsafe_ros.supervision.way import SPACING, Way
 
 ALIGNED = 0.25  # rad off the line to the reference, within which tracking takes over
-LEVELLING = 1.0  # 1/s at which the robot draws level with a timed reference
 SHORT_WAIT = 10.0  # s of patience where there is no gap to wait at, and nothing has moved
 
 
@@ -31,14 +30,17 @@ class Detour:
         self._model, self._giving_way = model, giving_way
         self._mode, self._finder = Mode.TRACKING, Pathfinder()
         self._waiting_since, self._has_seen_movers = math.inf, False
+        self._verdict: tuple[Obstacles | None, bool] = None, False  # whether a scan blocks it
 
     def decide(
         self, now: float, state: State, known: Obstacles, reference: Reference, gains: Gains
     ) -> Decision:
         finder, course = self._finder, Course(state.position, reference)
         leaving = self._mode is Mode.AVOIDING and finder.way is not None
-        blocked = course.is_blocked(known, gains.look_ahead, leaving)
+        if known is not self._verdict[0] or course.keeps_time:
+            self._verdict = known, course.is_blocked(known, gains.look_ahead, leaving)
         may_leave = self._mode is Mode.REJOINING and self._may_leave(state, course, known)
+        blocked = self._verdict[1]
         self._mode = mode = next_mode(self._mode, blocked, not blocked, may_leave)
         if mode is Mode.TRACKING:
             finder = self._finder = Pathfinder()
@@ -82,7 +84,7 @@ class Detour:
         if finder.falls_short:  # shadow it, at the paper's vᵣ·cos(θ − θᵣ)
             back = cmath.rect(1.0, -cmath.phase(way.end - way.position))
             pace, lead = (cmath.rect(pace, reference.theta) * back).real, (onward * back).real
-        return min(speed, max(0.0, pace + LEVELLING * (way.length - lead)))
+        return min(speed, max(0.0, pace + way.length - lead))  # drawing level in about a second
 
     def _wait(
         self, now: float, state: State, known: Obstacles, way: Way, wish: Reference, patience: float

@@ -26,8 +26,9 @@ def fastest(way: Way, model: RobotModel, stops: bool) -> float:
 def follow(now: float, state: State, way: Way, speed: float, known: Obstacles) -> Decision:
     """It slows a robot that is heading off the way and into a zone."""
     soon = along_arc(state.position, state.theta, 0.3 * max(state.v, speed), 0.3 * state.omega)
-    *on_the_way, share = known.shares(np.append(way.nodes[2:6], soon)).tolist()
-    speed *= min(max(1.1 - 10 * (min(*on_the_way, 1.0) - share), 0.2), 1.0)
+    if (share := known.nearest(soon)[0]) < 1:
+        shortfall = float(known.shares(way.nodes[2:6]).min(initial=1.0)) - share
+        speed *= min(max(1.1 - 10 * shortfall, 0.2), 1.0)
     bend = float(np.interp(REACTION * speed, way.distances, way.curvatures))
     return steer(now, way.foot, way.heading_at(0.0), speed, way.nodes[1:])._replace(curvature=bend)
 

@@ -121,6 +121,5 @@ class GivingWay:
         zones = self._zone + DOUBT * (speeds + 3 * is_wrong) + more
         depths = np.maximum(zones - distances, 0.0) / (zones - self._model.radius)
         weights = np.exp((steps / 2 - times[1:, None, None]) / FORESIGHT) + 0.1 * is_slow
-        intrusions = INTRUSION * weights * depths * depths * depths
-        costs: Floats = (intrusions.max(axis=0) + intrusions.mean(axis=0)).sum(axis=1)
-        return costs
+        risks = INTRUSION * weights * depths * depths * depths
+        return np.asarray((risks.max(axis=0) + risks.mean(axis=0)).sum(axis=1))

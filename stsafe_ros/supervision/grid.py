@@ -9,7 +9,7 @@ from stsafe_ros.sensing.scan import Indices, Mask
 from stsafe_ros.supervision.obstacles import Obstacles
 
 CELL = 0.05  # m between the places whose share is measured; 2 × 2 of them make a node
-MOST_CELLS = 60_000  # a larger window gets larger cells, which bounds the time of a search
+MOST_CELLS = 45_000  # a larger window gets larger cells, which bounds the time of a search
 STEPS = np.array([-1 - 1j, -1j, 1 - 1j, -1, 1, -1 + 1j, 1j, 1 + 1j])
 
 

@@ -12,18 +12,19 @@ from stsafe_ros.signals import Surroundings
 
 ENTER, LEAVE = 0.97, 0.995  # a course with less than one share is blocked, until it has the other
 OPEN, TIGHT = 0.93, 0.89  # a way is led through a gap with one, and given up under the other
-FOOT = 0.15  # m beyond a mover's disc at which its foot may be planted
+FOOT = 0.15  # m beyond a mover's disc within which a planted foot is part of it
 
 
 class Obstacles:
     """The `near` points are one scan's, so they are more accurate than the remembered ones."""
 
-    def __init__(self, seen: Surroundings, least: float = 0.0, all_stand: bool = False) -> None:
-        """No safe distance counts as less than `least`. A walker's planted foot does not stand."""
+    def __init__(self, seen: Surroundings, least: float = 0.0, slow: float = 0.0) -> None:
+        """No safe distance counts as less than `least`, and what is as `slow` as that stands."""
         self.seen, self._least, stands = seen, least, np.ones(len(seen.points), bool)
-        if len(seen.velocities) and not all_stand:
-            apart = np.abs(seen.points[:, None] - seen.movers) > seen.mover_radii + FOOT
-            stands = (seen.velocities == 0) & apart.all(axis=1)
+        if len(seen.velocities):
+            reach = (seen.mover_radii + FOOT) * (np.abs(seen.mover_velocities) > slow)
+            apart = np.abs(seen.points[:, None] - seen.movers) >= reach
+            stands = apart.all(axis=1) & (np.abs(seen.velocities) <= slow)
             stands[len(stands) - seen.fence_count :] = True
         self.near: Points = seen.points[stands]
         self.near_safe: Floats = np.maximum(seen.safe_distances[stands], least)
@@ -62,7 +63,7 @@ class Obstacles:
 def line_shares(starts: complex | Points, ends: Points, points: Points, safe: Floats) -> Floats:
     """The least share of those points along the straight line to each end."""
     lines = ends - starts + 1e-9
-    along = (points - np.reshape(starts, (-1, 1))) / lines[:, None]
-    along -= along.real.clip(0.0, 1.0)
+    along = (points - np.reshape(starts, (-1, 1))) * (1 / lines[:, None])
+    along -= np.minimum(np.maximum(along.real, 0.0), 1.0)
     shares: Floats = (np.abs(along) / safe).min(axis=1, initial=np.inf) * np.abs(lines)
     return shares

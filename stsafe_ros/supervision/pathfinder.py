@@ -20,11 +20,11 @@ BERTH = 0.06  # s of its own travel by which the robot passes farther off than i
 class Pathfinder:
     def __init__(self) -> None:
         self.way: Way | None = None
-        self.ending, self._target, self._gap = Ending.OPEN, 0j, 0j
+        self.ending, self._target, self._gap, self._fitted_at = Ending.OPEN, 0j, 0j, 0j
         self._plugs = NO_POINTS  # places that a search took for open, and that were not
         self.looked_at = NO_POINTS  # gaps that were waited for in vain
         self._fitted: Obstacles | None = None
-        self._searched, self._berth, self._end_share = -math.inf, 0.0, 1.0
+        self._searched, self._berth, self._end_berth = -math.inf, 0.0, 0.0
 
     @property
     def falls_short(self) -> bool:
@@ -35,7 +35,7 @@ class Pathfinder:
     ) -> None:
         """With no target, it keeps to the way that it has for as long as that serves."""
         self._berth, former = 0.01 + BERTH * wish.cruise, self.way.nodes if self.way else NO_POINTS
-        self._end_share = 1.04 if wish.v else 1.0  # an end that moves on is easily overrun
+        self._end_berth = self._berth if wish.v else 0.0  # an end that moves on is easily overrun
         aim = self._target if target is None else target
         is_current = self.way and abs(aim - self._target) < 0.2
         old = self.way = self._kept(former, state, known, aim) if is_current else None
@@ -66,12 +66,13 @@ class Pathfinder:
         if is_news and self.ending is not Ending.NARROW and 3 < len(nodes) < NEAR:
             nodes = self._ending_safely(nodes, target, known)
         way = Way(nodes, state.position)
-        if is_news:
+        if is_news and (abs(way.foot - self._fitted_at) > 2 * SPACING or way.pinch(known, LEAVE)):
+            self._fitted_at = way.foot
             way, far = way.fitted(known, self._berth), way.nodes[NEAR // 2 : -3 : 3]
-            is_wedged = state.v < 0.1 and known.nearest(state.position)[0] < OPEN
-            if is_wedged or way.pinch(known, TIGHT) or (len(far) and known.shares(far).min() < 0.7):
+            if way.pinch(known, TIGHT) or (len(far) and known.shares(far).min() < 0.7):
                 return None
-        return way if abs(way.offset) < CLEARLY and way.offset.real > -SPACING else None
+        is_wedged = is_news and state.v < 0.1 and known.nearest(state.position)[0] < OPEN
+        return None if is_wedged or abs(way.offset) > CLEARLY or way.offset.real < -SPACING else way
 
     def _search(
         self, state: State, known: Obstacles, target: complex, forbidden: bool, former: Points
@@ -101,11 +102,11 @@ class Pathfinder:
 
     def _ending_safely(self, path: Points, target: complex, known: Obstacles) -> Points:
         """With its end moved a little towards the target, and then out of any zone."""
-        end = path.item(-1)
-        end += (target - end) * min(1.0, SPACING / (abs(target - end) + 1e-9))
+        end = path.item(-1) + (rest := target - path.item(-1)) / max(1.0, abs(rest) / SPACING)
         for _ in range(4):
             share, point = known.nearest(end)
-            if share > LEAVE * self._end_share:
+            wanted = 1 + self._end_berth * min(share / (abs(end - point) + 1e-9), 1 / SPACING)
+            if share > LEAVE * wanted:
                 return np.append(path[:-1], end)
-            end = point + (end - point) * self._end_share / (share * LEAVE + 1e-6)
+            end = point + (end - point) * wanted / (share * LEAVE + 1e-6)
         return path

@@ -6,19 +6,17 @@ import math
 import numpy as np
 
 from stsafe_ros.geometry import Points, wrap
-from stsafe_ros.supervision.obstacles import ENTER, TIGHT, Obstacles, line_shares
+from stsafe_ros.supervision.obstacles import ENTER, OPEN, Obstacles, line_shares
 from stsafe_ros.supervision.pathfinder import CLEARLY
 from stsafe_ros.supervision.way import NEAR, SPACING, Way
 
 PRESSURE = 11.0  # 1/m with which the way is pressed to the border, and so rounds its corners
+WIDE = 1.08  # the least share of a gap that it leads through: it has no need to squeeze
 LARGER = 1.5  # times as many points as what is being followed, for something else to be the room
 
 
 def room_instead_of(followed: complex | None, place: complex, known: Obstacles) -> complex | None:
-    """The point nearest `place` of the largest thing, unless `followed` is part of one as good.
-
-    Points are one thing where their zones join. The fence, if it is there, is one of them.
-    """
+    """The nearest point of the largest run of joined zones, unless `followed` is on one as good."""
     from scipy import ndimage
 
     points, safe = known.everything
@@ -36,19 +34,21 @@ def room_instead_of(followed: complex | None, place: complex, known: Obstacles) 
 
 
 def boundary(place: complex, heading: float, side: int, known: Obstacles) -> Points:
-    """The zones' boundary from `place` on, with the zones to the left if `side` is 1.
+    """The widened zones' boundary from `place` on, with them to the left if `side` is 1.
 
     From each place it sweeps away from the zones, and steps on where it first comes clear of them.
     """
     places, sweep = [place], side * np.linspace(0.75, -1.25, 48) * math.pi
-    for _ in range(7):
+    for _ in range(9):
         points, safe = known.around(place, CLEARLY)
-        offsets = (points - place) * cmath.rect(1.0, -heading)
+        offsets, safe = (points - place) * cmath.rect(1.0, -heading), WIDE * safe
         gaps = np.abs(offsets) - safe
         step = 2 * SPACING + abs(gaps[side * offsets.imag > 0].min(initial=CLEARLY))
         offsets, safe, ends = offsets[gaps < step], safe[gaps < step], step * np.exp(1j * sweep)
         room = (np.abs(ends[:, None] - offsets) / safe).min(axis=1, initial=2.0) - 1
-        room = np.minimum(room, line_shares(0j, ends, offsets, safe) - known.to_keep(ENTER, place))
+        room = np.minimum(
+            room, line_shares(0j, ends, offsets, safe) - known.to_keep(ENTER * WIDE, place) / WIDE
+        )
         clears = ((room[:-1] < 0) & (room[1:] >= 0)).nonzero()[0]
         if not len(clears):
             break
@@ -71,8 +71,8 @@ class Patrol:
         nearest, border = known.nearest(position)[1], known.seen.border
         self.way = old = self.way and Way(self.way.nodes, position)
         if old and known is not self._traced:
-            serves = abs(old.offset) < 2 * SPACING and not old.pinch(known, TIGHT)
-            self._trace(position, old if serves else None, known, side)
+            is_lost = old.offset.real < -SPACING or abs(old.offset) > 2 * CLEARLY
+            self._trace(position, None if is_lost or old.pinch(known, OPEN) else old, known, side)
         if self._circled > math.pi or (self.way is None and self.errand is None):
             room = room_instead_of(nearest if self.way else None, position, known)
             self._circled = math.pi / 2  # it looks again after a quarter of a lap

@@ -28,9 +28,8 @@ class Recovery:
     """Drives out of a zone that the robot sets off in, is wedged in, or is suddenly deep in."""
 
     def __init__(self) -> None:
-        self._last_free, self._free_at = -math.inf, 0j
+        self._last_free, self._free_at, self._is_pressed = -math.inf, 0j, False
         self._way_out: complex | None = None
-        self._is_pressed = False
 
     def decide(
         self, now: float, state: State, known: Obstacles, slow: float, cruise: float, reverses: bool

@@ -17,6 +17,7 @@ from stsafe_ros.supervision.patrol import Patrol
 from stsafe_ros.supervision.recovery import Recovery
 from stsafe_ros.supervision.supervisor import Supervisor
 
+SLOW_MOVERS = {Task.PATROL: 0.6, Task.TELEOP: math.inf}  # share of its speed: such movers stand
 LAPSES = (Reason.STALE_ODOMETRY, Reason.STALE_SCAN, Reason.STALE_REFERENCE, Reason.UNREACHABLE)
 
 
@@ -28,10 +29,9 @@ class RobustSupervisor(Supervisor):
         super().__init__(gains)
         for name in ("scipy.ndimage", "scipy.sparse.csgraph"):  # now, while the robot stands
             importlib.import_module(name)
-        self._model, self._steers = model, steers
+        self._model, self._steers, self._attempt = model, steers, 0
         self._giving_way = GivingWay(model, safe_distance)
         self._known: Obstacles | None = None
-        self._attempt = 0
         self._interrupt(Reason.NO_GOAL)
 
     def _interrupt(self, reason: Reason) -> None:
@@ -51,7 +51,8 @@ class RobustSupervisor(Supervisor):
         is_driven, known = reference.task is Task.TELEOP, self._known
         if known is None or known.seen is not surroundings:
             least = (self._model.radius + self.gains.guard_margin) / GUARDED_SHARE
-            known = self._known = Obstacles(surroundings, least, is_driven)
+            slow_movers = SLOW_MOVERS.get(reference.task, 0.0) * (reference.cruise or 1.0)
+            known = self._known = Obstacles(surroundings, least, slow_movers)
         if is_driven and not reference.v:
             return Decision(now, Mode.TRACKING, Reason.CLEAR)
         if is_driven and not self._steers:
@@ -62,8 +63,7 @@ class RobustSupervisor(Supervisor):
             return back._replace(mode=Mode.AVOIDING, reason=Reason.OUTSIDE_FENCE, speed_limit=slow)
         if is_driven:
             command = reference._replace(v=clamp(reference.v, self._model.top_speed))
-            decision = teleop.slide(now, state, command, known, self._side)
-            self._side = decision.side
+            self._side = (decision := teleop.slide(now, state, command, known, self._side)).side
             return decision
         reverses = self._model.reverses and covers(surroundings, state.theta + math.pi)
         if recovering := self._recovery.decide(now, state, known, slow, reference.cruise, reverses):

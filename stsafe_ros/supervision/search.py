@@ -62,8 +62,8 @@ def search(
 def _costs(grid: Grid, state: State, target: complex, kept: Points) -> Floats:
     """For a metre at each node. Of two equal ways, it takes the one ahead and to the right."""
     offsets, is_closed = grid.nodes - state.position, grid.shares < OPEN
-    costs: Floats = 1 + 3 * (ROOMY - grid.shares).clip(0)
-    costs += 0.03 * ((offsets / (target - state.position or 1)).imag > 0)
+    is_left = (offsets * (target - state.position).conjugate()).imag > 0
+    costs: Floats = 1 + 3 * (ROOMY - grid.shares).clip(0) + 0.03 * is_left
     costs[((offsets * cmath.rect(1.0, -state.theta)).real < 0) & (np.abs(offsets) < 0.3)] += 1
     costs[grid.nodes_at(kept[:, None] + 2 * grid.cell * STEPS)] *= KEPT
     costs[is_closed] = CLOSED / np.maximum(grid.shares[is_closed], SEALED / 2) ** 4

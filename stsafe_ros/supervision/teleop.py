@@ -46,8 +46,7 @@ def slide(now: float, state: State, wish: Reference, known: Obstacles, side: int
     shortfalls = (known.to_keep(LEAVE, position) - shares).clip(0)
     best = (np.abs(turns) + (turns * side > 0) + 1e3 * shortfalls).argmin()
     share, closest = known.nearest(position)
-    distance, bearing = cmath.polar(position - closest)
-    normal, safe = cmath.rect(1.0, bearing), distance / (share + 1e-9)
+    normal, safe = cmath.rect(1, cmath.phase(away := position - closest)), abs(away) / (share or 1)
     side = 1 if (normal / courses[best]).imag < 0 else -1
     boundary = closest, normal, 0j, 0.0, safe, cmath.phase(courses[best]), 0.3
     return Decision(now, Mode.AVOIDING, Reason.BLOCKED, side, *boundary, wish.v)

@@ -64,9 +64,8 @@ class Way:
             return self
         tangents = near[fixed + 1 :] - near[fixed - 1 : -2]
         normals = 1j * tangents / (np.abs(tangents) + 1e-12)
-        free = slice(fixed - pivots, -1)  # if it pivots, node 0 has no say
-        energy = _energy(len(near) - pivots)[free]
-        stiffness = energy[:, free] * (normals.conj()[:, None] * normals).real
+        energy = _energy(len(near) - pivots)[fixed - pivots : -1]  # if it pivots, without node 0
+        stiffness = energy[:, fixed - pivots : -1] * (normals.conj()[:, None] * normals).real
         pull = pressure - ((energy @ near[int(pivots) :]) * normals.conj()).real
         gaps, slopes = _nearest_on_each_side(near[fixed:-1], normals, known)
         gaps, shifts = gaps - berth, np.zeros(len(normals))
@@ -103,6 +102,6 @@ def _nearest_on_each_side(nodes: Points, normals: Points, known: Obstacles) -> F
         return np.ones((2, 2, len(nodes)))
     local = (points - nodes[:, None]) * normals.conj()[:, None]
     gaps, on_left = np.abs(local) - safe, local.real > 0
-    sides = np.stack((np.where(on_left, gaps, 1e3), np.where(on_left, 1e3, gaps)))
+    sides = np.array((np.where(on_left, gaps, 1e3), np.where(on_left, 1e3, gaps)))
     offsets = local[np.arange(len(nodes)), sides.argmin(axis=2)]
     return np.array((sides.min(axis=2), -offsets.real / (np.abs(offsets) + 1e-12)))

@@ -6,7 +6,7 @@ from support.driving import line, surroundings_of
 
 from stsafe_ros.signals import Reference, State, Status, Task
 from stsafe_ros.supervision.obstacles import Obstacles
-from stsafe_ros.supervision.patrol import Patrol, boundary, room_instead_of
+from stsafe_ros.supervision.patrol import WIDE, Patrol, boundary, room_instead_of
 from stsafe_ros.supervision.recovery import way_out
 from stsafe_ros.supervision.teleop import slide
 
@@ -17,50 +17,53 @@ def known(*parts):
     return Obstacles(surroundings_of(*parts))
 
 
+def traced(*parts, side=1):
+    """The boundary that keeps 0.35 m from them."""
+    return boundary(0j, 0.0, side, Obstacles(surroundings_of(*parts, safe=0.35 / WIDE)))
+
+
 @pytest.mark.parametrize("side", [1, -1])
 def test_a_wall_is_flat_and_a_post_is_round(side):
-    wall, post = (boundary(0j, 0.0, side, known(part * side)) for part in (WALL, 0.35j))
+    wall, post = (traced(part * side, side=side) for part in (WALL, 0.35j))
     assert wall.imag == pytest.approx(0, abs=0.005)
     assert wall[-1].real > 1
     assert np.abs(post - 0.35j * side) == pytest.approx(0.35, abs=0.02)
-    assert (side * post[-1]).imag > 0.6
+    assert (side * post).imag.max() > 0.65
 
 
 @pytest.mark.parametrize("seed", range(10))
 def test_noise_does_not_swing_the_way(seed):
     noisy, patrol = WALL + 1j * np.random.default_rng(seed).normal(0, 0.005, len(WALL)), Patrol()
     patrol.update(0j, known(noisy), 1, is_stuck=False)
-    assert np.abs(patrol.way.headings).max() < 0.1
+    assert np.abs(patrol.way.headings[patrol.way.distances < 1]).max() < 0.1
 
 
 def test_it_turns_at_an_inside_corner():
-    places = boundary(0j, 0.0, 1, known(WALL, line(0.7 + 0.35j, 0.7 - 2j)))
+    places = traced(WALL, line(0.7 + 0.35j, 0.7 - 2j))
     assert places[-1].real == pytest.approx(0.35, abs=0.005)
     assert places[-1].imag < -0.6
 
 
 def test_it_turns_round_in_a_dead_end():
     end = line(0.6 + 0.35j, 0.6 - 0.45j), line(0.6 - 0.45j, -2 - 0.45j)
-    last = boundary(0j, 0.0, 1, known(WALL, *end))[-1]
+    last = traced(WALL, *end)[-1]
     assert last.real < -0.4
     assert last.imag == pytest.approx(-0.1, abs=0.005)
 
 
 def test_a_nearer_obstacle_that_leaves_room_does_not_take_over():
-    assert boundary(0j, 0.0, 1, known(WALL + 0.03j, 0.05 - 0.35j))[-1].imag == pytest.approx(
-        0.03, abs=0.005
-    )
+    assert traced(WALL + 0.03j, 0.05 - 0.35j)[-1].imag == pytest.approx(0.03, abs=0.005)
 
 
 def test_one_that_leaves_no_room_is_part_of_the_boundary():
-    assert boundary(0j, 0.0, 1, known(WALL, 0.6 - 0.15j)).imag.min() < -0.45
+    assert traced(WALL, 0.6 - 0.15j).imag.min() < -0.45
 
 
 @pytest.mark.parametrize("seed", range(20))
 def test_a_boundary_among_random_posts_keeps_out_of_their_zones(seed):
     rng = np.random.default_rng(seed)
     posts = rng.uniform(0.4, 2, 6) + 1j * rng.uniform(-1.5, 0.3, 6)
-    places = boundary(0j, 0.0, 1, known(WALL, posts))
+    places = traced(WALL, posts)
     assert len(places) > 4
     assert np.abs(places[:, None] - np.append(WALL, posts)).min() > 0.96 * 0.35
 

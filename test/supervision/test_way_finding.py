@@ -117,7 +117,8 @@ def test_a_base_that_cannot_reverse_is_never_asked_to(bearing):
 
 def test_a_planted_foot_is_part_of_its_walker_and_a_fence_is_not():
     foot, swinging, fence = 1 + 0j, 1.2 + 0.1j, 1 + 0.2j
-    walker = {"movers": np.array([1.1 + 0j]), "mover_radii": np.array([0.2])}
+    walker = {"movers": 1.1 + 0j, "mover_velocities": 1 + 0j, "mover_radii": 0.2}
+    walker = {name: np.array([value]) for name, value in walker.items()}
     velocities = np.array([0, 2 + 0j, 0, 0])
     obstacles = known(foot, swinging, 3 + 0j, fence, velocities=velocities, fence_count=1, **walker)
     assert obstacles.near.tolist() == [3, fence]
