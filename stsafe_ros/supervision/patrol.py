@@ -11,7 +11,7 @@ from stsafe_ros.supervision.pathfinder import CLEARLY
 from stsafe_ros.supervision.way import NEAR, SPACING, Way
 
 PRESSURE = 11.0  # 1/m with which the way is pressed to the border, and so rounds its corners
-WIDE = 1.08  # the least share of a gap that it leads through: it has no need to squeeze
+WIDE = 1.08  # the least share of a gap that it leads through, unless it is in a tighter one
 LARGER = 1.5  # times as many points as what is being followed, for something else to be the room
 
 
@@ -33,22 +33,21 @@ def room_instead_of(followed: complex | None, place: complex, known: Obstacles) 
     return None if LARGER * own > sizes.max() else largest.item(np.abs(largest - place).argmin())
 
 
-def boundary(place: complex, heading: float, side: int, known: Obstacles) -> Points:
-    """The widened zones' boundary from `place` on, with them to the left if `side` is 1.
+def boundary(place: complex, heading: float, side: int, known: Obstacles, share: float) -> Points:
+    """The line on which that share is kept, from `place` on, with zones to the left for `side` 1.
 
     From each place it sweeps away from the zones, and steps on where it first comes clear of them.
     """
     places, sweep = [place], side * np.linspace(0.75, -1.25, 48) * math.pi
     for _ in range(9):
         points, safe = known.around(place, CLEARLY)
-        offsets, safe = (points - place) * cmath.rect(1.0, -heading), WIDE * safe
+        offsets, safe = (points - place) * cmath.rect(1.0, -heading), share * safe
         gaps = np.abs(offsets) - safe
         step = 2 * SPACING + abs(gaps[side * offsets.imag > 0].min(initial=CLEARLY))
         offsets, safe, ends = offsets[gaps < step], safe[gaps < step], step * np.exp(1j * sweep)
         room = (np.abs(ends[:, None] - offsets) / safe).min(axis=1, initial=2.0) - 1
-        room = np.minimum(
-            room, line_shares(0j, ends, offsets, safe) - known.to_keep(ENTER * WIDE, place) / WIDE
-        )
+        passing = known.to_keep(ENTER * share, place) / share
+        room = np.minimum(room, line_shares(0j, ends, offsets, safe) - passing)
         clears = ((room[:-1] < 0) & (room[1:] >= 0)).nonzero()[0]
         if not len(clears):
             break
@@ -88,7 +87,8 @@ class Patrol:
         """Lead on along the boundary from the first part of the old way, or else from the robot."""
         kept = old.nodes[: NEAR // 3] if old else np.array([position])
         heading = cmath.phase(kept[-1] - kept[-2]) if old else self._heading
-        path = np.append(kept[:-1], boundary(kept.item(-1), heading, side, known))
+        lines = (boundary(kept.item(-1), heading, side, known, share) for share in (WIDE, ENTER))
+        path = np.append(kept[:-1], next((line for line in lines if len(line) > 1), kept[-1]))
         self._traced, self.way = known, None
         if len(path) > max(len(kept), 3):
             way = Way(path, position) if old else Way.along(path)

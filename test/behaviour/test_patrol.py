@@ -53,3 +53,10 @@ def test_a_fence_out_of_sight_is_driven_to_and_no_border_is_a_stop():
     trace = drive(PATROL, fence={"keep_in": box(0, 0, 6)}, duration=20)
     assert trace.distance[-1] == pytest.approx(0.35, abs=0.02)
     assert drive(PATROL, duration=1).reason[-1] == Reason.NO_BORDER
+
+
+def test_a_corridor_with_no_room_to_spare_is_patrolled_from_end_to_end():
+    corridor = [[-2, -0.36], [2, -0.36], [2, 0.36], [-2, 0.36]]
+    trace = drive(PATROL | {"speed": 0.3}, world={"polygons": [corridor]}, duration=30)
+    assert np.ptp(trace.x) > 2.8
+    assert trace.distance.min() > 0.85 * 0.35

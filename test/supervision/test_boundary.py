@@ -6,7 +6,7 @@ from support.driving import line, surroundings_of
 
 from stsafe_ros.signals import Reference, State, Status, Task
 from stsafe_ros.supervision.obstacles import Obstacles
-from stsafe_ros.supervision.patrol import WIDE, Patrol, boundary, room_instead_of
+from stsafe_ros.supervision.patrol import Patrol, boundary, room_instead_of
 from stsafe_ros.supervision.recovery import way_out
 from stsafe_ros.supervision.teleop import slide
 
@@ -18,8 +18,7 @@ def known(*parts):
 
 
 def traced(*parts, side=1):
-    """The boundary that keeps 0.35 m from them."""
-    return boundary(0j, 0.0, side, Obstacles(surroundings_of(*parts, safe=0.35 / WIDE)))
+    return boundary(0j, 0.0, side, known(*parts), 1.0)
 
 
 @pytest.mark.parametrize("side", [1, -1])
