@@ -87,9 +87,8 @@ class MotionCheck:
                 return None
             self._travelled += step
         # At first the lidar's timing may be unknown, which matters least between close scans.
-        enough = (
-            FIRST_BASELINE if reading.sweep.blur > BLURRED and not self._borne_out else math.inf
-        )
+        is_early = reading.sweep.blur > BLURRED and not self._borne_out
+        enough = FIRST_BASELINE if is_early else math.inf
         apart = (
             each
             for each in reversed(kept)

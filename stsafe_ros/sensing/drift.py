@@ -30,9 +30,7 @@ _RANDOM = _BOTH * RANDOM**2 @ _BOTH.T
 class Drift:
     def __init__(self) -> None:
         self.distrust = 1.0
-        self._noise: Floats | None = (
-            None  # the covariance that the newest scan's ranges gave its fit
-        )
+        self._noise: Floats | None = None  # the covariance that its ranges gave the newest fit
         self._steady = np.zeros(2)
         self._shift, self._length, self._turn, self._way = 0j, 0.0, 0.0, 0.0  # of the newest steps
         # The filter's own, and what its errors would be if the odometry were exact.

@@ -16,7 +16,7 @@ from stsafe_ros.sensing.scan import HORIZON, SILENT, Mask
 from stsafe_ros.sensing.scanner import Reading
 from stsafe_ros.sensing.segments import SLIGHT, WIDEST_BODY, Segments
 from stsafe_ros.sensing.sweep import Sweep
-from stsafe_ros.sensing.tracks import Tracker
+from stsafe_ros.sensing.tracker import Tracker
 
 PERIOD = 0.45  # s between the scans of a lidar that are taken into the memory, if they show no news
 WATCHFUL = 2.0  # s from the start and from the last mover, in which every scan is

@@ -1,23 +1,18 @@
-"""Movers: small bodies followed from scan to scan, and believed once the memory bears them out."""
+"""A small body followed from scan to scan, and believed to move once the memory bears it out."""
 
 import math
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import combinations
 from typing import NamedTuple
 
-import numpy as np
-
-from stsafe_ros.sensing.arcs import Arc, carve
-from stsafe_ros.sensing.scan import Mask
-from stsafe_ros.sensing.segments import Segments
-from stsafe_ros.sensing.sweep import Sweep
+from stsafe_ros.sensing.arcs import Arc
 
 LEG = 0.16  # m; a body narrower than this may be one of a person's two legs
 STRIDE, ABREAST = 0.72, 0.3  # m between a person's legs at most: along the way, and across it
 PERSON = 0.2  # m, the radius of the body that the legs carry
 LEG_ERROR = 0.1  # m between one leg and the middle of its person
-LONE_LEG, UNPROVEN = 0.3, 0.08  # m of handicap for a claim to one leg, and by an unconfirmed track
+LONE_LEG = 0.3  # m of handicap for a claim to one leg
 FASTEST = 2.5  # m/s
 SLOWEST = 0.07  # m/s; anything slower stands
 CREEPING = 0.12  # m/s; a slower disc still overlaps most of where it was a second ago
@@ -37,8 +32,6 @@ MERGED = 3.0  # s, likewise, for a disc that has run together with something els
 STEADY = 0.7  # share of that past in which a brisk mover must have kept its pace
 RESTING = 0.5  # s for which a person stands before it is a standing thing; a disc twice as long
 PAUSE = 10.0  # s for which a round mover that stands is followed, to be one at its first step
-STRAYED = 0.04, 0.15  # m from its course within which a round mover is sought: at least, at most
-MOST_TRACKS = 40
 
 Fix = tuple[float, complex, float]  # a time, a centre and its deviation
 
@@ -130,7 +123,7 @@ class Track:
                 near.append((offset, body))
         for (one, left), (other, right) in combinations(near, 2):
             middle = abs(one + other) / 2
-            if middle < self.reach + STRIDE / 4 and _is_stride(one - other, self.velocity):
+            if middle < self.reach + STRIDE / 4 and is_stride(one - other, self.velocity):
                 yield middle + LONE_LEG * (self.width > 2 * LEG), [left, right]
 
     def is_over(self, now: float) -> bool:
@@ -177,7 +170,7 @@ class Track:
         offset = self.at(other.time) - other.position
         if (self.velocity * other.velocity.conjugate()).real < 0:
             return False
-        return _is_stride(offset, other.velocity) if other.has_legs else abs(offset) < other.reach
+        return is_stride(offset, other.velocity) if other.has_legs else abs(offset) < other.reach
 
     def adopt(self, body: Body) -> bool:
         """Take a further piece of itself, as where something thin stands before it."""
@@ -263,115 +256,9 @@ class Track:
         self._covariance = pp - pp * pp / spread, pv - pp * pv / spread, vv - pv * pv / spread
 
 
-Sightings = dict[Track, tuple[Arc, float]]
-
-
-class Tracker:
-    """Starts a track on a body that stirs, and gives bodies to tracks, the best fits first."""
-
-    def __init__(self) -> None:
-        self.tracks: list[Track] = []
-
-    def movers(self) -> list[Track]:
-        return [track for track in self.tracks if track.confirmed and not track.rests]
-
-    def carve(self, sweep: Sweep, seen: Segments, usable: Mask) -> tuple[Segments, Sightings]:
-        """The scan with the round movers cut out of whatever they touch, and their arcs."""
-        discs = [track for track in self.movers() if track.is_round]
-        if not discs:
-            return seen, {}
-        expected = np.array([track.at(sweep.time) for track in discs])
-        radii = np.array([track.width / 2 for track in discs])
-        turned = np.array([2 * abs(track.velocity) * (sweep.time - track.time) for track in discs])
-        seen, arcs = carve(sweep, seen, usable, expected, radii, turned.clip(*STRAYED))
-        return seen, {
-            track: (arc, seen.times.item(arc.labels[0]))
-            for track, arc in zip(discs, arcs, strict=True)
-            if arc
-        }
-
-    def update(
-        self, bodies: list[Body], arcs: Sightings, before: Callable[[], list[Body]], sweep: Sweep
-    ) -> None:
-        """Take a sweep's bodies. Those of the one before give a new track its first velocity."""
-        emptied, waiting = self._emptied(sweep), set(self.tracks) - set(arcs)
-        taken = {label for arc, _ in arcs.values() for label in arc.labels}
-        for track, (arc, time) in arcs.items():
-            track.follow(arc, time, [body for body in bodies if body.label in arc.labels])
-        claims = [
-            (cost + UNPROVEN * (not track.confirmed), track, parts)
-            for track in self.tracks
-            if track in waiting
-            for cost, parts in track.claims(bodies)
-        ]
-        for _, track, parts in sorted(claims, key=lambda claim: claim[0]):
-            if track in waiting and taken.isdisjoint(part.label for part in parts):
-                waiting.remove(track)
-                taken.update(part.label for part in parts)
-                track.see(parts, track in emptied)
-        seen = [track for track in self.tracks if track not in waiting]
-        for track in waiting:
-            track.labels, track.moving = [], []
-            track.is_merged = track.is_known_disc and _is_covered(track, sweep)
-        self.tracks = [
-            track
-            for track in self.tracks
-            if not (
-                track.is_over(sweep.time) or (track in waiting and any(map(track.repeats, seen)))
-            )
-        ]
-        left = [body for body in bodies if body.label not in taken]
-        left = [body for body in left if not any(track.adopt(body) for track in seen)]
-        if any(body.stirs for body in left):
-            self._start([body for body in left if not body.settled], before())
-
-    def _emptied(self, sweep: Sweep) -> set[Track]:
-        """The unconfirmed tracks whose first place the sweep sees through."""
-        tracks = [track for track in self.tracks if not track.confirmed and track.face is not None]
-        if not tracks:
-            return set()
-        through = sweep.proves_empty(np.array([track.face for track in tracks]))
-        return {track for track, empty in zip(tracks, through.tolist(), strict=True) if empty}
-
-    def _start(self, bodies: list[Body], earlier: list[Body]) -> None:
-        while len(self.tracks) < MOST_TRACKS and (
-            seed := next((body for body in bodies if body.stirs), None)
-        ):
-            bodies.remove(seed)
-            parts = _with_partner(seed, sorted(bodies, key=lambda b: abs(b.centre - seed.centre)))
-            bodies = [body for body in bodies if body not in parts]
-            before = min(earlier, key=lambda b: abs(b.centre - seed.centre), default=None)
-            if len(parts) == 1 and before is not None and _is_same(before, seed):
-                track = Track([before])
-                track.see(parts)
-            else:
-                track = Track(parts)
-            self.tracks.append(track)
-
-
-def _is_covered(track: Track, sweep: Sweep) -> bool:
-    """Whether the sweep meets something at the track's place, or just before it."""
-    distances, free = sweep.look_at(np.array([track.at(sweep.time)]))
-    return bool(0 < distances[0] - free[0] < 3 * track.radius)
-
-
-def _with_partner(body: Body, others: list[Body]) -> list[Body]:
-    """The body, and the first of the others that can be its second leg."""
-    if body.width < 1.5 * LEG:
-        for other in others:
-            if other.width < 1.5 * LEG and _is_stride(other.centre - body.centre, 0j):
-                return [body, other]
-    return [body]
-
-
-def _is_stride(offset: complex, velocity: complex) -> bool:
+def is_stride(offset: complex, velocity: complex) -> bool:
     """Whether two legs that far apart can be one person's, who may not be known to walk yet."""
     speed = abs(velocity)
     if speed < WALKING / 2:
         return abs(offset) < STRIDE
     return abs(offset) < STRIDE and abs((offset * velocity.conjugate()).imag) < ABREAST * speed
-
-
-def _is_same(before: Body, body: Body) -> bool:
-    overlapping = abs(before.centre - body.centre) < body.width
-    return overlapping and abs(before.width - body.width) < 0.25 * body.width
