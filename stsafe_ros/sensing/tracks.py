@@ -22,7 +22,7 @@ SWERVING = 0.08  # m/s², the deviation of an acceleration, and `AGILITY` more f
 AGILITY = 0.8  # 1/s
 WALKING = 0.7  # m/s; legs are at least as agile as at this speed, and what is faster may be legs
 SETTING_OFF = 0.25  # m/s; a round mover that stands is as agile as at this speed
-BRISKEST = 1.5  # m/s² with which a round mover is taken to change its velocity, at most
+BRISKEST = 1.5  # m/s² with which a round mover is taken to speed up, at most
 SURPRISE = 3.0  # deviations off its course at which a mover has changed it
 SIGNS = 2  # scans that must show it where the lidar saw through, or its first place empty
 LATELY, PACE = 0.17, 0.35  # s over which it must have made good that share of its velocity
@@ -111,6 +111,8 @@ class Track:
     def claims(self, bodies: list[Body]) -> Iterator[tuple[float, list[Body]]]:
         """Each body or pair of legs that it could be, with how far that is from what it expects."""
         near, doubt = [], min(2 * math.sqrt(self._covariance[2]) + 0.3, FASTEST)
+        if self.is_round and self.confirmed:  # it may have turned round
+            doubt = max(doubt, 2 * abs(self.velocity))
         for body in bodies:
             if self.is_known_disc and body.width > 1.2 * self.width + 0.05:
                 continue
@@ -151,8 +153,9 @@ class Track:
         if not self.confirmed and any(p.intrudes or (left and p.face is not None) for p in parts):
             self._signs, self._moved = self._signs + 1, time
             always = time - past[0][0] > RECENT / 2 and self._signs > max(SIGNS, 0.7 * len(past))
-            strides = len(parts) == 2 and abs(self.velocity) > WALKING
-            plain = always and (strides or (not self.has_legs and parts[0].clear))
+            is_fast = abs(self.velocity) > WALKING
+            plain = always and (len(parts) == 2 and is_fast if self.has_legs else parts[0].clear)
+            plain |= is_fast and parts[0].round and self._signs >= SIGNS  # there is no time to lose
             if moving and (plain or (gone and self._signs >= SIGNS and self._is_steady())):
                 self.confirmed, self.trail = True, [place for _, place, _ in past]
         self._move(moving if self.confirmed else [], gone)
@@ -248,11 +251,11 @@ class Track:
         pp, pv = pp + 2 * pv * elapsed + vv * elapsed**2, pv + vv * elapsed
         spread = pp + error**2
         self.position += self.velocity * elapsed + miss * pp / spread
-        change = miss * pv / spread
+        fastest = FASTEST
         if self.is_round and self.confirmed:  # a leap is a wrong sighting, not a burst of speed
-            change /= max(1.0, abs(change) / (BRISKEST * elapsed))
-        self.velocity += change
-        self.velocity /= max(1.0, abs(self.velocity) / FASTEST)
+            fastest = min(abs(self.velocity) + BRISKEST * elapsed, FASTEST)
+        self.velocity += miss * pv / spread
+        self.velocity /= max(1.0, abs(self.velocity) / fastest)
         self._covariance = pp - pp * pp / spread, pv - pp * pv / spread, vv - pv * pv / spread
 
 

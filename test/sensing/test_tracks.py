@@ -64,6 +64,17 @@ def test_a_disc_that_turns_round_or_pauses_is_a_mover_from_its_first_steps(veloc
         assert misses(rig.drive(0.2)[0], place(rig.t), -velocity) < abs(velocity) / 2
 
 
+def test_a_fast_disc_that_turns_round_is_not_lost():
+    def place(t):
+        return 1.5 + 1j * (1.2 - 1.1 * np.abs(t - 2))
+
+    rig = Rig(HALL)
+    rig.movers = [lambda t: [(place(t), 0.2)]]
+    rig.drive(1.8)
+    for _ in range(6):
+        assert np.abs(rig.drive(0.2)[0].movers - place(rig.t)).min(initial=np.inf) < 0.4
+
+
 def test_discs_that_touch_each_other_or_a_wall_are_told_apart():
     rig = Rig([(-3 + 1.2j, 3 + 1.2j)])
     courses = [(1.3 - 0.7j, 0.15j), (1.05 + 0.6j, -0.15j), (-1.5 + 0.55j, 0.15 + 0.06j)]
