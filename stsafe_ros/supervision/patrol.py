@@ -48,8 +48,7 @@ def boundary(place: complex, heading: float, side: int, known: Obstacles, share:
         room = (np.abs(ends[:, None] - offsets) / safe).min(axis=1, initial=2.0) - 1
         passing = known.to_keep(ENTER * share, place) / share
         room = np.minimum(room, line_shares(0j, ends, offsets, safe) - passing)
-        clears = ((room[:-1] < 0) & (room[1:] >= 0)).nonzero()[0]
-        if not len(clears):
+        if not len(clears := ((room[:-1] < 0) & (room[1:] >= 0)).nonzero()[0]):
             break
         heading += np.interp(0.0, room[clears[0] :][:2], sweep[clears[0] :][:2])
         places.append(place := place + cmath.rect(step, heading))
@@ -67,10 +66,11 @@ class Patrol:
 
     def update(self, position: complex, known: Obstacles, side: int, is_stuck: bool) -> None:
         """Leaves a `way` or an `errand`, unless there is no border. `is_stuck` ends an errand."""
-        nearest, border = known.nearest(position)[1], known.seen.border
+        (share, nearest), border = known.nearest(position), known.seen.border
         self.way = old = self.way and Way(self.way.nodes, position)
+        leeway = 1.0 if share > OPEN else SPACING / 2  # m aside; deep in a zone it starts afresh
         if old and known is not self._traced:
-            is_lost = old.offset.real < -SPACING or abs(old.offset) > 2 * CLEARLY
+            is_lost = old.offset.real < -SPACING or abs(old.offset.imag) > leeway
             self._trace(position, None if is_lost or old.pinch(known, OPEN) else old, known, side)
         if self._circled > math.pi or (self.way is None and self.errand is None):
             room = room_instead_of(nearest if self.way else None, position, known)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from support.driving import box, drive, path
 
+from benchmarks.faults.verdict import judge
 from stsafe_ros.signals import Reason
 
 PATROL = {"type": "patrol", "speed": 0.5}
@@ -60,3 +61,11 @@ def test_a_corridor_with_no_room_to_spare_is_patrolled_from_end_to_end():
     trace = drive(PATROL | {"speed": 0.3}, world={"polygons": [corridor]}, duration=30)
     assert np.ptp(trace.x) > 2.8
     assert trace.distance.min() > 0.85 * 0.35
+
+
+@pytest.mark.parametrize("seed", [143, 170])
+def test_a_base_that_overshoots_the_border_does_not_creep_along_it(seed):
+    """A Kobuki, which brakes gently, takes up a wall at speed."""
+    verdict = judge(seed)
+    assert "patrol, kobuki" in verdict.trial
+    assert not verdict.problems
