@@ -13,6 +13,12 @@ def test_no_contact_and_either_completion_or_a_stop_with_the_right_reason(seed):
     assert not verdict.problems, verdict.trial
 
 
+@pytest.mark.parametrize("seed", [1235, 17575, 21451, 61769])
+def test_a_fast_robot_that_turns_hard_with_a_backwards_lidar_names_it_in_time(seed):
+    verdict = judge(seed)
+    assert verdict.kind == "LidarIsBackwards" and not verdict.problems, verdict
+
+
 def test_a_stack_that_ignores_its_emergency_stop_is_found_out(monkeypatch):
     monkeypatch.setattr("stsafe_ros.stack.Stack.on_estop", lambda stack, pressed: None)
     assert "into the fault" in judge(list(KINDS).index("EmergencyStop")).problems[0]

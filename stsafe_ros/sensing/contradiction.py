@@ -12,6 +12,7 @@ from stsafe_ros.sensing.overlay import misfits
 from stsafe_ros.sensing.scan import HORIZON, NOTHING
 from stsafe_ros.sensing.scanner import Reading
 from stsafe_ros.sensing.segments import SLIGHT, WIDEST_BODY
+from stsafe_ros.sensing.yaw_check import YawCheck
 from stsafe_ros.signals import Mount, Reason
 
 PERIOD = 0.45  # s between checks
@@ -59,6 +60,7 @@ class MotionCheck:
     """
 
     def __init__(self, mount: Mount) -> None:
+        self.yaw = YawCheck(mount)
         self._mount = mount
         self._kept: deque[Reading] = deque(maxlen=12)
         self._travelled = 0.0
@@ -70,6 +72,7 @@ class MotionCheck:
     def forget(self) -> None:
         """The earlier scans are void."""
         self._kept.clear()
+        self.yaw.forget()
         self._votes = 0
 
     def update(self, reading: Reading, uneasy: bool) -> Contradiction | None:
@@ -77,6 +80,8 @@ class MotionCheck:
 
         After the first metre, one is only looked for while the memory is `uneasy`.
         """
+        if self._travelled < FIRST_METRE and (mount := self.yaw.update(reading)):
+            return Contradiction(Reason.WRONG_MOUNT, mount)
         kept, time = self._kept, reading.sweep.time
         while kept and not 0 <= time - kept[0].sweep.time < OLDEST:
             kept.popleft()
@@ -103,6 +108,8 @@ class MotionCheck:
         found, plain = self._judge(earlier, reading) if earlier is not reading else (None, False)
         if found and found.reason is not Reason.WHEELS_SPIN and self._has_stood(last, reading):
             found = Contradiction(Reason.WHEELS_SPIN)  # they began to between the two scans
+        if found and found.reason is Reason.WHEELS_SPIN and self.yaw.shows_travel(last, reading):
+            found = None
         if found is None:
             self._votes = 0
             return None

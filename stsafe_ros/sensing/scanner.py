@@ -44,6 +44,8 @@ class Reading(NamedTuple):
     seen: Segments
     real: Mask  # for each point of `seen`, that it is no filler
     restarted: bool  # the lidar's clock has, so that all earlier times are void
+    fan: Points  # each beam's direction on the robot
+    rough: State  # about mid-sweep, whatever is guessed of the timing
 
 
 class Scanner:
@@ -97,7 +99,9 @@ class Scanner:
         sweep = Sweep.of(beams, *limits, lidar.noise, blur)
         if self._patchiness.update(sweep, seen):
             sweep = sweep._replace(patchy=True)
-        return Reading(state, beams, sweep, seen, real, arrival is Arrival.RESTARTED)
+        rough = odometry.state(min(stamp + duration / 2, now - duration / 2)) or state
+        restarted = arrival is Arrival.RESTARTED
+        return Reading(state, beams, sweep, seen, real, restarted, directions, rough)
 
     def _is_blinded(self, scan: Scan) -> bool:
         """Zeros and NaN can mean open space, but a room does not vanish between two scans."""

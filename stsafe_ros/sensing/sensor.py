@@ -205,7 +205,9 @@ class DistanceSensor:
         marks, place = floor.memory_frame, floor.memory_frame.to_child(state.position)
         chart.draw(self._scene.memory, marks.inverse().compose(frame), place, refuge is None)
         covered = reduce(np.logical_or, [source.scanner.coverage.covered() for source in fresh])
-        blind_heading, blind_width = blind_sector(covered)
+        # A lidar that may face any way watches none, and the robot creeps until that is settled.
+        misplaced = any(source.check.yaw.suspects(reading.sweep.time) for source in fresh)
+        blind_heading, blind_width = (0.0, math.tau) if misplaced else blind_sector(covered)
         stale = len(fresh) < len(self._sources) and any(
             np.count_nonzero(source.scanner.coverage.covered() & ~covered) > GAP
             for source in self._sources.values()

@@ -3,6 +3,7 @@ import math
 import pytest
 from support.sensing import Rig, legs
 
+from stsafe_ros.sensing.closest import covers
 from stsafe_ros.signals import Mount, Reason
 
 
@@ -33,6 +34,25 @@ def test_a_backwards_lidar_of_unknown_timing_is_named_in_a_turn(v, omega):
     rig.yaw, rig.order = math.pi, -1
     seen = rig.drive(0.4) + rig.drive(0.4, v / 2, omega / 2) + rig.drive(0.36 / v, v, omega)
     assert faults(seen) == {Reason.WRONG_MOUNT}
+
+
+@pytest.mark.parametrize("order", [-1, 1])
+@pytest.mark.parametrize("yaw", [0.0, math.pi, -math.pi / 2])
+def test_a_wrong_yaw_is_doubted_at_the_first_steps_of_a_hard_turn_and_named_at_the_next(yaw, order):
+    rig = Rig()
+    rig.yaw, rig.order = yaw, order
+    rig.drive(0.4)
+    seen = rig.drive(0.2, 0.2, 0.5) + rig.drive(0.2, 0.4, 1.2)
+    assert covers(seen[-1], 0.0) == (yaw == 0)
+    assert faults(seen + rig.drive(0.2, 0.4, 0.6)) == ({Reason.WRONG_MOUNT} if yaw else set())
+
+
+def test_a_cart_that_draws_away_at_the_start_casts_no_doubt_on_the_mount():
+    rig = Rig([(-9 + y, 9 + y) for y in (-1j, 1j)])
+    for step in range(8):
+        rig.walls[2:] = [(1.5 + 0.08 * step - 0.4j, 1.5 + 0.08 * step + 0.4j)]
+        (seen,) = rig.drive(0.2, 0.2)
+        assert covers(seen, 0.0) and not seen.fault
 
 
 def test_a_lidar_that_hangs_upside_down_shows_in_a_turn():
