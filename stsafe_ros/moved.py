@@ -1,4 +1,4 @@
-"""Modules that have moved since a release still import, and run, under their old names."""
+"""What has moved since a release still imports, and runs, under its old name."""
 
 import sys
 from importlib import import_module
@@ -58,6 +58,20 @@ MOVED = {
     "sensing.odometry": "inputs.odometry",
     "sensing.stamps": "inputs.stamps",
 }
+# For a module that has moved, the old and new names of what was only renamed in it.
+RENAMED = {
+    "analysis.decimate": {
+        "Cloud": "ReturnCounts",
+        "Digest": "ThinnedRows",
+        "Trail": "ThinnedPath",
+    },
+    "analysis.recorder": {"Recorder": "SimulationBag"},
+    "analysis.recording.rerun": {"rerun": "replay_bag"},
+    "analysis.recording.setting": {"Setting": "Settings", "choose_setting": "choose_settings"},
+    "analysis.recording.track": {"Track": "PoseHistory"},
+    "missions.runner": {"Runner": "ReferencePoint"},
+    "nodes.board": {"Board": "SignalBus"},
+}
 
 
 def new_name(name: str) -> str | None:
@@ -79,7 +93,9 @@ class Redirect:
         return None
 
     def exec_module(self, module: ModuleType) -> None:
-        sys.modules[module.__name__] = import_module(str(new_name(module.__name__)))
+        moved = sys.modules[module.__name__] = import_module(str(new_name(module.__name__)))
+        for old, new in RENAMED.get(module.__name__.removeprefix(PREFIX), {}).items():
+            setattr(moved, old, getattr(moved, new))
 
     def get_code(self, name: str) -> CodeType:
         """For `python -m`."""

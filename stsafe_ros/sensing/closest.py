@@ -34,7 +34,6 @@ class View:
 
     def __init__(self, surroundings: Surroundings, position: complex, now: float) -> None:
         self.position = position
-        self._surroundings = surroundings
         self.safe = surroundings.safe_distances
         self.velocities = surroundings.velocities
         self.moving = len(self.velocities) > 0

@@ -7,9 +7,12 @@ import numpy as np
 
 from stsafe_ros.geometry import NO_POINTS, Points
 from stsafe_ros.scenario.schema import Fences, World
+from stsafe_ros.sim.movers import Movers
 from stsafe_ros.sim.rays import View
 from stsafe_ros.sim.region import Region, holds_any
 from stsafe_ros.sim.shapes import Nearest, ShapeIndex, Shapes, polygon_outline
+
+__all__ = ["FenceLines", "Movers", "Solids"]
 
 TILE = 0.15  # of a lidar's reach; lidars within one tile share a list of the shapes in range
 TILES_KEPT = 128

@@ -28,6 +28,25 @@ def test_a_released_call_still_binds(path):
     assert required_now <= required_then
 
 
+@pytest.mark.parametrize(
+    "path",
+    [
+        "analysis.decimate:Digest",
+        "analysis.recorder:Recorder",
+        "analysis.recording.rerun:rerun",
+        "analysis.recording.setting:choose_setting",
+        "analysis.recording.track:Track",
+        "missions.runner:Runner",
+        "sim.agent:Ticker",
+        "sim.world:Movers",
+    ],
+)
+def test_what_was_only_moved_or_renamed_still_imports(path):
+    if "analysis.record" in path:
+        pytest.importorskip("rosbags")
+    assert callable(find(*path.split(":")))
+
+
 @pytest.mark.parametrize("name", INTERFACE["words"])
 def test_an_enum_keeps_its_members_their_order_and_their_words(name):
     """Bags hold the words, and the nodes send the index."""
