@@ -54,26 +54,6 @@ def _cut_under_way(bench, lose, loss):
     raise RuntimeError(f"the robot was never under way at the cut:\n{bench.output()}")
 
 
-def _started(bench, run, host):
-    """The stack, once the base obeys it.
-
-    Over a lossy link the base may take seconds to find the commands' publisher. The stack then
-    stops, as its commands bring no motion, and is started again as an operator would.
-    """
-    for _ in range(ATTEMPTS):
-        stalls = bench.output().count("bring no motion")
-
-        def has_stalled(stalls=stalls):
-            return bench.output().count("bring no motion") > stalls
-
-        with ExitStack() as attempt:
-            attempt.enter_context(bench.python(*run, host=host.prefix))
-            _wait(bench, "set off", lambda now: now.driven > 0.02 or has_stalled())
-            if not has_stalled():
-                return attempt.pop_all()
-    raise RuntimeError(f"the base never obeyed:\n{bench.output()}")
-
-
 def measure(case, cut_after, drive_on, loss=20, cut=5.0):
     """Cut the link for `cut` seconds once the robot has driven `cut_after` metres."""
     with ExitStack() as stack:
@@ -91,7 +71,7 @@ def measure(case, cut_after, drive_on, loss=20, cut=5.0):
         run = "stsafe_ros", "run", bench.scenario, "--no-plant", "--no-watchdog"
         for module in (bench.burger, watchdog):
             stack.enter_context(bench.python(*module, host=robot.prefix))
-        stack.enter_context(_started(bench, run, laptop))
+        stack.enter_context(bench.python(*run, host=laptop.prefix))
         _wait(bench, "set off", lambda now: now.driven > cut_after)
         arrived, lost = np.sum([host.packets() for host in hosts], axis=0)
         cut_at = _cut_under_way(bench, lose, loss)

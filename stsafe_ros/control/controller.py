@@ -58,6 +58,10 @@ class Controller(ABC):
             self._progress.watch(inputs.odometry.latest, v, omega, dt)
         return Command(left, right, v, omega, decision.mode, decision.reason)
 
+    def on_base_listening(self) -> None:
+        """The base has acknowledged a command for the first time."""
+        self._progress.excuse_start()
+
     @abstractmethod
     def _start(self, now: float) -> None:
         """Forget everything from before a stop."""

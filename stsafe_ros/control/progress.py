@@ -19,6 +19,7 @@ class ProgressChecker:
         self.stalled = False
         self._half_track = half_track
         self._attempt = 0
+        self._has_moved = False
         self._pushed = 0.0, 0.0  # what the driver asked for, up to a stall
         self._anchor: State | None = None
         self._seconds = self._length = self._turn = 0.0
@@ -29,6 +30,7 @@ class ProgressChecker:
         asked = abs(self._length) + abs(self._turn) * arm
         moved = abs(state.position - anchor.position) + abs(wrap(state.theta - anchor.theta)) * arm
         if self._anchor is None or moved > max(LEAST_MOTION, LEAST_SHARE * asked):
+            self._has_moved |= self._anchor is not None
             self._anchor, self._seconds, self._length, self._turn = state, 0.0, 0.0, 0.0
         elif self._seconds > STALL_TIME and asked > 2 * LEAST_MOTION + moved:
             self.stalled, self._anchor = True, None
@@ -44,6 +46,11 @@ class ProgressChecker:
             acted |= reference.attempt != self._attempt or self._driver_relents(reference)
             self._attempt = reference.attempt
         if acted:
+            self.stalled, self._anchor = False, None
+
+    def excuse_start(self) -> None:
+        """No command so far was heard, so a robot that has yet to move has not stalled."""
+        if not self._has_moved:
             self.stalled, self._anchor = False, None
 
     def _driver_relents(self, reference: Reference) -> bool:

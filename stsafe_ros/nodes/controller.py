@@ -99,6 +99,8 @@ class Controller(RobotNode):
         self._send_gains(self._law.gains)
 
     def _step(self) -> None:
+        if self._output.is_first_acknowledged():
+            self._law.on_base_listening()
         fault = self._interlock.objection(self._law.gains.timeout)
         if fault is None and self.inputs.stalled:
             fault = Reason.STALLED  # which halts the mission's clock in another process

@@ -73,6 +73,7 @@ class Output:
         self._subscription: Any = None
         self._message: Any = None
         self._matched = 0
+        self._offered = self._acknowledged = False  # a command, to a base that was in sight
         self._nameless: dict[bytes, float] = {}  # since when, by subscription
         self._looked = self._base_seen = time.monotonic()
         if self._setting != "auto":
@@ -99,6 +100,17 @@ class Output:
                 message.header.frame_id = node.bus.frames.base
             twist.linear.x, twist.angular.z = float(v), float(omega)
         self._publisher.publish(message)
+        self._offered = self.delivers
+
+    def is_first_acknowledged(self) -> bool:
+        """True once: when the last command is the first that every subscriber has confirmed.
+
+        Over a lossy link a base may find this publisher seconds after the publisher found it.
+        """
+        if self._acknowledged or not self._offered:
+            return False
+        self._acknowledged = bool(self._publisher.wait_for_all_acked(Duration()))
+        return self._acknowledged
 
     def stop(self) -> None:
         self.send(0.0, 0.0, 0.0, 0.0)

@@ -67,3 +67,14 @@ def test_a_push_that_a_driver_gave_up_is_not_held_against_the_next():
     bench.odometry = lambda message: message
     bench.stack.on_teleop(0.0, 0.3, bench.now)
     assert bench.run(1.5)[-1].reason is Reason.CLEAR
+
+
+@pytest.mark.parametrize(("driven", "stays"), [(0, False), (1.5, True)])
+def test_a_base_that_only_now_listens_excuses_a_robot_that_never_moved(driven, stays):
+    bench = Bench(waypoints((50, 0)))
+    bench.run(driven)
+    hold_wheels(bench)
+    assert bench.run(4)[-1].reason is Reason.STALLED
+    bench.stack.controller.on_base_listening()
+    assert (bench.run(1)[-1].reason is Reason.STALLED) == stays
+    assert bench.run(3)[-1].reason is Reason.STALLED
