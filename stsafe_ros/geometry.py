@@ -55,10 +55,12 @@ class Pose(NamedTuple):
         return complex(self.x, self.y)
 
     def to_parent(self, points: Located) -> Located:
-        return points * cmath.rect(1.0, self.theta) + self.position
+        x, y, theta = self
+        return points * cmath.rect(1.0, theta) + complex(x, y)
 
     def to_child(self, points: Located) -> Located:
-        return (points - self.position) * cmath.rect(1.0, -self.theta)
+        x, y, theta = self
+        return (points - complex(x, y)) * cmath.rect(1.0, -theta)
 
     def compose(self, child: "Pose") -> "Pose":
         """A pose given in this frame, expressed in the parent frame."""

@@ -3,6 +3,7 @@
 import math
 import statistics
 from collections import Counter
+from functools import lru_cache
 from typing import Any
 
 GAP = 2.5  # times the usual interval
@@ -42,7 +43,7 @@ class Health:
         self._last, self._stamps[frame] = t, stamp
 
     def _add_interval(self, interval: float) -> None:
-        self._intervals[float(f"{interval:.2g}")] += 1
+        self._intervals[_two_digits(interval)] += 1
         if not interval <= self._longest:
             self._longest, self._longest_at = interval, self._last
 
@@ -75,3 +76,8 @@ class Health:
             if (left := left - count) <= 0:
                 return max(length, (self._last - self._first) / (self._messages - 1))
         return math.inf
+
+
+@lru_cache(maxsize=1024)
+def _two_digits(value: float) -> float:
+    return float(f"{value:.2g}")

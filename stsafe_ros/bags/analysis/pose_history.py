@@ -79,7 +79,8 @@ class PoseHistory(Series):
         rows = self.held(times)
         known = np.isfinite(rows.pop("stamp"))
         if self.times:
-            for name, column in zip(("x", "y", "theta"), np.array(self.values).T, strict=False):
+            columns = zip(*self.values, strict=True)
+            for name, column in zip(("x", "y", "theta"), columns, strict=False):
                 rows[name] = np.where(known, np.interp(times, self.times, column), math.nan)
         rows["theta"] = (rows["theta"] + math.pi) % math.tau - math.pi
         return rows

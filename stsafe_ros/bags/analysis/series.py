@@ -2,6 +2,7 @@
 
 import math
 from bisect import bisect_right
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -21,7 +22,7 @@ class Series:
     def add(self, t: float, *values: Any) -> None:
         """Times are kept to the microsecond, and never go back."""
         t = round(t, 6)
-        self.times.append(max(t, self.times[-1]) if self.times else t)
+        self.times.append(self.times[-1] if self.times and self.times[-1] > t else t)
         self.values.append(values)
 
     def held(self, times: Floats) -> Rows:
@@ -29,7 +30,8 @@ class Series:
         index = np.searchsorted(self.times, times, side="right")
         index[times - np.array([-math.inf, *self.times])[index] > self._life] = 0
         kind = object if isinstance(self._blank, str) else float
-        table = np.array([(self._blank,) * len(self._names), *self.values], kind)
+        cells = chain((self._blank,) * len(self._names), *self.values)
+        table = np.array(list(cells), kind).reshape(-1, len(self._names))
         return dict(zip(self._names, table[index].T, strict=True))
 
     def forget(self, before: float) -> None:

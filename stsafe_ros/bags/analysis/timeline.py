@@ -136,7 +136,7 @@ class Timeline:
             anchored = self.anchor.frame(State(complex(x, y), theta, v, omega))
             self.frame = self._recorded_frame or anchored
             if self.frame:
-                pose = _within(self.frame, Pose(x, y, theta))
+                pose = _within(self.frame, x, y, theta)
                 self.poses.add_pose(t, stamp, pose, v, omega if plausible else math.nan)
 
     def _take_scan(self, event: Event) -> None:
@@ -151,7 +151,7 @@ class Timeline:
 
     def _take_reference(self, reference: Odometry, t: float) -> None:
         if self.frame and math.isfinite(sum(reference)):
-            self._reference.add(t, t, *_within(self.frame, Pose(*reference[1:4])), *reference[4:])
+            self._reference.add(t, t, *_within(self.frame, *reference[1:4]), *reference[4:])
 
     def moments(self, now: float) -> Floats:
         """The times of the rows that are complete by `now`, which may be infinity at the end."""
@@ -203,6 +203,6 @@ def _when(t: float, lag: float) -> float:
     return max(t - lag, 0.0) if 0 <= lag < SAME_CLOCK else t
 
 
-def _within(frame: Pose, pose: Pose) -> Pose:
-    position = frame.to_child(pose.position)
-    return Pose(position.real, position.imag, pose.theta - frame.theta)
+def _within(frame: Pose, x: float, y: float, theta: float) -> Pose:
+    position = frame.to_child(complex(x, y))
+    return Pose(position.real, position.imag, theta - frame.theta)
