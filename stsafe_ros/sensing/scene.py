@@ -11,7 +11,7 @@ from stsafe_ros.geometry import NO_FLOATS, NO_POINTS, Floats, Points, Pose
 from stsafe_ros.sensing.bodies import BodyFinder
 from stsafe_ros.sensing.floor import Floor
 from stsafe_ros.sensing.matching import match, motion
-from stsafe_ros.sensing.memory import NOWHERE, Comparison, Memory
+from stsafe_ros.sensing.memory import NOWHERE, THINNEST, Comparison, Memory
 from stsafe_ros.sensing.scan import HORIZON, SILENT, Mask
 from stsafe_ros.sensing.scanner import Reading
 from stsafe_ros.sensing.segments import SLIGHT, WIDEST_BODY, Segments
@@ -90,7 +90,7 @@ class Scene:
             doubtful &= velocities == 0
             velocities = velocities * cmath.rect(1.0, -floor.correction.theta)
             points = points + velocities * (time - seen.times[seen.labels])
-        shown = (seen.ranges < HORIZON) & ~(doubtful & (seen.beams == 1)[seen.labels])
+        shown = (seen.ranges < HORIZON) & ~(doubtful & _are_specks(seen, reading.sweep))
         if len(velocities):
             velocities = velocities[shown] if velocities[shown].any() else NO_POINTS
         hidden = self.placed.to_child(glance.hidden)
@@ -179,3 +179,10 @@ class Scene:
         offsets = marks.places[silent[marks.widths[silent] > WIDEST_BODY]] - sweep.origin
         bearings: Floats = np.arctan2(offsets.imag, offsets.real) - self.floor.correction.theta
         return bearings
+
+
+def _are_specks(seen: Segments, sweep: Sweep) -> Mask:
+    """Which points come of one beam, or of two where the thinnest thing would have met more."""
+    beams = seen.beams[seen.labels]
+    specks: Mask = (beams == 1) | (beams == 2) & (3 * sweep.increment * seen.ranges < THINNEST)
+    return specks

@@ -55,6 +55,17 @@ def test_a_new_thing_counts_at_once_and_a_slight_one_has_no_zone_until_it_is_see
     assert set(third.safe_distances) == {0.35}
 
 
+@pytest.mark.parametrize(("beams", "hit", "at_once"), [(1080, 2, 0), (1080, 3, 1), (250, 2, 1)])
+def test_two_beams_wait_for_a_second_sighting_only_on_a_dense_lidar(beams, hit, at_once):
+    rig = Rig()
+    rig.beams = beams
+    rig.drive(1)
+    rig.alter = with_beams(lambda ranges: ranges[beams // 2 :][:hit].fill(0.5))
+    first, second = rig.drive(0.4)
+    assert (gaps(0.5, first.points) < 0.05) == at_once
+    assert gaps(0.5, second.points) < 0.05
+
+
 def test_what_has_gone_is_forgotten_once_it_is_seen_through_and_not_before():
     rig = Rig(discs=[(1.5, 0.15)])
     rig.drive(3)
