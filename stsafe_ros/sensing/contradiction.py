@@ -27,6 +27,7 @@ FITS = 0.03  # m from the earlier scan within which a point fits it, and half a 
 SLIP, JITTER = 0.1, 0.1  # share of a turn, and s of a change in its rate, that odometry may be out
 UPSET = 0.08  # share of the points that must be seen through before an explanation is sought
 GAIN = 0.15  # share of the points that it must fit and odometry must not
+MOST = 0.6  # share of the points that it must fit in all
 ELSEWHERE = 0.4  # share, of both scans added, that is seen through if the robot is somewhere else
 VOTES = 2  # checks running that must find one; one more for being carried, which explains anything
 
@@ -67,6 +68,7 @@ class MotionCheck:
         self._borne_out = False  # the scans have once agreed with a drive, so the mount is right
         self._suspected: Reason | None = None
         self._votes = 0
+        self._was_uneasy = False  # at the last check
         self._before: Reading | None = None  # the scan from before what is suspected
 
     def forget(self) -> None:
@@ -100,6 +102,10 @@ class MotionCheck:
             if _apart(each, reading) > BASELINE or _driven(each, reading) > enough
         )
         earlier, last = next(apart, kept[0] if kept else reading), kept[-1] if kept else reading
+        # The memory sees a scan after this check, so the last one may be what made it uneasy.
+        if uneasy and not self._was_uneasy and earlier is last and len(kept) > 1:
+            earlier = kept[-2]
+        self._was_uneasy = uneasy
         kept.append(reading)
         if not (uneasy or self._votes or FIRST_STEP < self._travelled < FIRST_METRE):
             return None
@@ -133,11 +139,14 @@ class MotionCheck:
             return None, False
 
         row, gain, fitting, best_mount = self._explain(earlier, later, after, turn)
-        if gain > GAIN and row >= MOUNTED.start and fitting > (0.6 if walled else 0.85):
+        if gain > GAIN and row >= MOUNTED.start and fitting > (MOST if walled else 0.85):
             untried = driven > FIRST_BASELINE and not self._borne_out and gain > 3 * GAIN
             plain = walled and gain > 2 * GAIN and fitting > (0.7 if untried else 0.85)
-            return Contradiction(Reason.WRONG_MOUNT, self._mount_in(row)), plain
-        if gain > GAIN and row < MOUNTED.start and fitting > 0.6 and walled:
+            # Over a short way, yaws a step apart fit alike, and a right angle is the likelier.
+            near_square = (row - MOUNTED.start) % SQUARE in (1, SQUARE - 1)
+            steps = SQUARE if near_square and driven * YAWS[1] < FITS else 1
+            return Contradiction(Reason.WRONG_MOUNT, self._mount_in(row, steps)), plain
+        if gain > GAIN and row < MOUNTED.start and fitting > MOST and walled:
             return Contradiction(Reason.WHEELS_SPIN), False
         offsets = np.concatenate((come, gone)) - later.sweep.origin
         all_round = abs((offsets / np.abs(offsets)).mean()) < 0.6
@@ -149,11 +158,13 @@ class MotionCheck:
         return Contradiction(Reason.CARRIED_OFF), False
 
     def _has_stood(self, last: Reading, reading: Reading) -> bool:
-        """Whether standing fits the newest scan better than the motion since the last check."""
+        """Whether standing fits the newest scan, where the motion since the last check does not."""
         turn, (points, _) = wrap(reading.state.theta - last.state.theta), _telling(reading)
         if _apart(last, reading) < FITS or not len(last.seen.points):
             return False
-        return SPINNING.start <= self._explain(last, reading, points, turn).row < SPINNING.stop
+        row, gain, fitting, _ = self._explain(last, reading, points, turn)
+        # Beams that were placed by a turn that never happened fit only in part.
+        return SPINNING.start <= row < SPINNING.stop and gain > (0 if fitting > MOST else GAIN)
 
     def _explain(
         self, earlier: Reading, later: Reading, points: Points, turn: float

@@ -47,6 +47,14 @@ def test_a_wrong_yaw_is_doubted_at_the_first_steps_of_a_hard_turn_and_named_at_t
     assert faults(seen + rig.drive(0.2, 0.4, 0.6)) == ({Reason.WRONG_MOUNT} if yaw else set())
 
 
+def test_a_yaw_that_a_short_way_cannot_tell_from_a_right_angle_is_named_as_one():
+    rig = Rig()
+    rig.yaw, rig.order = math.pi - 0.15, -1
+    seen = rig.drive(0.4) + rig.drive(0.6, 0.0, 0.6) + rig.drive(1, 0.1, 0.6)
+    assert faults(seen) == {Reason.WRONG_MOUNT}
+    assert "3.142]" in rig.sensor.findings()["lidar mount"]
+
+
 def test_a_cart_that_draws_away_at_the_start_casts_no_doubt_on_the_mount():
     rig = Rig([(-9 + y, 9 + y) for y in (-1j, 1j)])
     for step in range(8):
@@ -86,6 +94,15 @@ def test_a_robot_that_was_carried_off_says_so(shift, turn, v):
     rig.drive(4, 0.3)
     rig.position, rig.theta = rig.position + shift, rig.theta + turn
     assert faults(rig.drive(2.2, v)) == {Reason.CARRIED_OFF}
+
+
+@pytest.mark.parametrize("seconds", [4.0, 4.2, 4.4])
+@pytest.mark.parametrize(("v", "omega"), [(0.0, 0.8), (0.2, -0.8)])
+def test_being_carried_shows_in_a_turn_whenever_the_checks_fall(seconds, v, omega):
+    rig = Rig()
+    rig.drive(seconds, 0.3)
+    rig.position, rig.theta = rig.position - 1 - 0.5j, rig.theta + 1.5
+    assert faults(rig.drive(2.2, v, omega)) == {Reason.CARRIED_OFF}
 
 
 def test_poor_odometry_walkers_and_a_passing_cart_raise_no_alarm():
