@@ -6,7 +6,7 @@ import numpy as np
 
 from stsafe_ros.geometry import NO_FLOATS, NO_POINTS, Floats, Points, Pose
 from stsafe_ros.sensing.scan import UNSEEN, Indices, Mask
-from stsafe_ros.sensing.sweep import Beams
+from stsafe_ros.sensing.sweep import Beams, Sweep
 
 REACH = 5.0  # m; farther returns are too sparse and too noisy to use
 EDGE = 0.06  # m between neighbouring returns, and as much per metre of range, that part surfaces
@@ -14,6 +14,7 @@ WIDEST_PATCH = 0.03  # m of surface averaged into one point
 FAR_PATCH = 0.018  # or as many rad, if that is more
 SLIGHT = 0.05  # m; anything narrower may be a table leg, or a stray return
 WIDEST_BODY = 0.7  # m; anything wider is taken to be part of the room
+_EITHER_SIDE = np.array([[-1], [1]])
 
 
 class Segments(NamedTuple):
@@ -84,6 +85,18 @@ def segment(beams: Beams, noise: float) -> Segments:
         _widths(points, starts, labels, ranges[limits[:-1]] * beams.increment * (sizes - 1)),
         np.add.reduceat(beams.times[chosen], limits[:-1]) / sizes,
     )
+
+
+def edge_points(seen: Segments, sweep: Sweep) -> Indices:
+    """The lone returns from a beam that passed close by something nearer.
+
+    Such a beam may catch both that and what lies behind, and land anywhere between the two.
+    """
+    lone = seen.starts[seen.beams == 1]
+    beside = seen.points.take(lone + _EITHER_SIDE, mode="wrap") - sweep.origin
+    ratios = beside / (seen.points[lone] - sweep.origin)
+    grazed = (ratios.real < 1) & (np.abs(ratios.imag) < 1.5 * sweep.increment * ratios.real)
+    return np.compress(grazed.any(axis=0), lone)
 
 
 def patch_widths(ranges: Floats, noise: float) -> Floats:

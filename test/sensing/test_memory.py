@@ -23,6 +23,17 @@ def with_beams(change):
     return alter
 
 
+def test_an_edge_point_in_the_shadow_of_a_leg_is_not_remembered():
+    def graze(ranges):
+        ranges[np.flatnonzero(ranges < 1.1)[-1] + 1] = 1.8
+
+    rig = Rig(discs=[(1 + 0j, 0.02)])
+    rig.alter = with_beams(graze)
+    known = remembered(rig.drive(3)[-1])
+    assert gaps(1 + 0j, known) < 0.05
+    assert gaps(1.8 + 0j, known) > 0.7
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_walls_have_no_holes_and_thin_legs_stay_while_strays_fade(seed):
     rng = np.random.default_rng(seed)
