@@ -152,7 +152,7 @@ class Surroundings(NamedTuple):
     remembered: Points = NO_POINTS  # all that is known to stand, near or far, in `memory_frame`
     remembered_safe_distances: Floats = NO_FLOATS
     memory_frame: Pose = Pose()  # the floor's frame in the odometry frame
-    movers: Points = NO_POINTS  # the centre of each moving body at `stamp`
+    movers: Points = NO_POINTS  # the centre of each moving body, and of each person who has stopped
     mover_velocities: Points = NO_POINTS
     mover_radii: Floats = NO_FLOATS
     fault: Reason | None = None  # why the sensing cannot be trusted

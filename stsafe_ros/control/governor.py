@@ -1,13 +1,20 @@
 """The speed rules. Each gives a limit, and the lowest wins."""
 
+import cmath
 import math
+
+import numpy as np
 
 from stsafe_ros.model import RobotModel
 from stsafe_ros.reference import STILL
+from stsafe_ros.signals import Surroundings
 
 FULL_SPEED_WITHIN = 0.3  # rad off the wanted heading
 STOP_BEYOND = 1.3  # rad
 APPROACH_RATE = 4.0  # 1/s
+LOITERING = 0.25  # m/s; a slower mover may set off in any direction
+STEPPING_OUT = 1.5  # m/s at which it would
+CREEP = 0.1  # m/s at which it may always be passed
 EASING = 0.15  # s
 SOFT_START = 1.0  # s after a stop, over which the acceleration limits come back
 
@@ -23,6 +30,16 @@ def approach_limit(gap: float, delta: float, closing: float) -> float:
     inward = -math.cos(delta)
     allowed = APPROACH_RATE * max(gap + 0.01, 0.005) - closing
     return max(allowed, 0.0) / inward if inward > 0 else math.inf
+
+
+def passing_limit(
+    position: complex, heading: float, seen: Surroundings, model: RobotModel
+) -> float:
+    """Drive up to someone who loiters so slowly that the robot can stop if they step out."""
+    offsets = (seen.movers - position) * cmath.rect(1.0, -heading)
+    loiters = (np.abs(seen.mover_velocities) < LOITERING) & (offsets.real > 0)
+    gap = (np.abs(offsets) - seen.mover_radii)[loiters].min(initial=math.inf) - model.radius
+    return CREEP + model.max_acceleration * max(float(gap), 0.0) / STEPPING_OUT
 
 
 def on_same_arc(v: float, omega: float, limit: float) -> tuple[float, float]:

@@ -5,7 +5,7 @@ import math
 
 from stsafe_ros.control.controller import Controller, Output
 from stsafe_ros.control.drive import Drive, Predictor
-from stsafe_ros.control.governor import Ramp, approach_limit, on_same_arc
+from stsafe_ros.control.governor import Ramp, approach_limit, on_same_arc, passing_limit
 from stsafe_ros.control.guard import Guard
 from stsafe_ros.control.safety import SafetyLaw, locate
 from stsafe_ros.control.tracking import BRAKING, Tracker
@@ -76,6 +76,8 @@ class RobustController(Controller):
         way = state.theta if v >= 0 else state.theta + math.pi
         if (v < 0 and not self._sees_behind) or not covers(surroundings, way):
             fastest = min(fastest, gains.recovery_speed)
+        if len(surroundings.movers) and not passing_on:
+            fastest = min(fastest, passing_limit(state.position, way, surroundings, drive.model))
         self._guard.watch(surroundings, gains.guard_margin)
         room = self._guard.room(v, state, then)
         if room < math.inf:

@@ -37,7 +37,8 @@ def carve(
         return seen, [None] * len(radii)
     points, noise = seen.points[chosen], range_noise(seen.ranges[chosen], sweep.noise) + ROUGHNESS
     centres, errors, counts = _fit(points, noise, sweep.origin, expected, radii, doubts)
-    sights = (centres - sweep.origin) / np.abs(centres - sweep.origin)
+    ranges = np.abs(centres - sweep.origin)
+    sights, errors = (centres - sweep.origin) / ranges, errors + sweep.blur * ranges
     hollow = sweep.proves_empty((centres + ACROSS * radii * sights).ravel()).reshape(3, -1)
     shows = (counts >= FEWEST) & ~hollow.any(axis=0)
 

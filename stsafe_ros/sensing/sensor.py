@@ -256,12 +256,12 @@ class DistanceSensor:
         return points, safe, velocities
 
     def _movers(self, now: float) -> tuple[Points, Points, Floats]:
-        movers, correction = self._scene.tracker.movers(), self._scene.floor.correction
+        tracker, correction = self._scene.tracker, self._scene.floor.correction
+        movers = [track for track in tracker.tracks if track.moves or track.is_person]
         if not movers:
             return NO_POINTS, NO_POINTS, NO_FLOATS
-        turn = cmath.rect(1.0, -correction.theta)
         return (
             np.array([correction.to_child(track.at(now)) for track in movers]),
-            np.array([track.velocity * turn for track in movers]),
+            np.array([track.course for track in movers]) * cmath.rect(1.0, -correction.theta),
             np.array([track.radius for track in movers]),
         )

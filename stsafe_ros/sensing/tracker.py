@@ -12,6 +12,7 @@ from stsafe_ros.sensing.tracks import LEG, Body, Track, is_stride
 
 UNPROVEN = 0.08  # m of handicap for a claim by an unconfirmed track
 STRAYED = 0.04, 0.15  # m from its course within which a round mover is sought: at least, at most
+COMPANY = 1.1  # m between people who may be walking together
 MOST_TRACKS = 40
 
 Sightings = dict[Track, tuple[Arc, float]]
@@ -24,7 +25,7 @@ class Tracker:
         self.tracks: list[Track] = []
 
     def movers(self) -> list[Track]:
-        return [track for track in self.tracks if track.confirmed and not track.rests]
+        return [track for track in self.tracks if track.moves]
 
     def carve(self, sweep: Sweep, seen: Segments, usable: Mask) -> tuple[Segments, Sightings]:
         """The scan with the round movers cut out of whatever they touch, and their arcs."""
@@ -97,7 +98,13 @@ class Tracker:
                 track.see(parts)
             else:
                 track = Track(parts)
+                track.velocity = self._pace_beside(track.position)
             self.tracks.append(track)
+
+    def _pace_beside(self, place: complex) -> complex:
+        """The velocity of the nearest walker, if any is in company. It is a good first guess."""
+        near = [t for t in self.movers() if t.is_person and abs(t.position - place) < COMPANY]
+        return min(near, key=lambda t: abs(t.position - place)).velocity if near else 0j
 
 
 def _is_covered(track: Track, sweep: Sweep) -> bool:

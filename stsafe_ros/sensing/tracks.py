@@ -31,7 +31,7 @@ COASTING = 0.65  # s for which a mover that is not seen is taken to carry on
 MERGED = 3.0  # s, likewise, for a disc that has run together with something else
 STEADY = 0.7  # share of that past in which a brisk mover must have kept its pace
 RESTING = 0.5  # s for which a person stands before it is a standing thing; a disc twice as long
-PAUSE = 10.0  # s for which a round mover that stands is followed, to be one at its first step
+PAUSE = 10.0  # s for which a person or a round mover is followed after it has stopped
 
 Fix = tuple[float, complex, float]  # a time, a centre and its deviation
 
@@ -59,6 +59,7 @@ class Track:
 
     def __init__(self, parts: list[Body]) -> None:
         self.confirmed = False  # as a mover
+        self.is_person = False  # it has two legs that have stirred, whether or not it walks
         self.labels = [part.label for part in parts]  # its segments in the newest scan
         self.moving: list[int] = []  # those of them that are seen to move
         self.face = parts[0].face  # where its surface was at first
@@ -90,6 +91,15 @@ class Track:
         return self.time - self._moved > RESTING * (2 - self.has_legs)
 
     @property
+    def moves(self) -> bool:
+        return self.confirmed and not self.rests
+
+    @property
+    def course(self) -> complex:
+        """The velocity to reckon with. A person who only shuffles has none."""
+        return self.velocity if self.moves or abs(self.velocity) > SHUFFLING else 0j
+
+    @property
     def is_known_disc(self) -> bool:
         """Whether its width is known well enough to tell it from a larger body."""
         is_wide = not self.has_legs and self.width > 2 * LEG and self.time - self._born > RECENT
@@ -98,7 +108,8 @@ class Track:
     @property
     def radius(self) -> float:
         """Of the disc that holds the whole body."""
-        return max(self.width / 2, PERSON * (self.has_legs or abs(self.velocity) > WALKING))
+        may_be_person = self.is_person or self.has_legs or abs(self.velocity) > WALKING
+        return max(self.width / 2, PERSON * may_be_person)
 
     @property
     def reach(self) -> float:
@@ -111,6 +122,7 @@ class Track:
     def claims(self, bodies: list[Body]) -> Iterator[tuple[float, list[Body]]]:
         """Each body or pair of legs that it could be, with how far that is from what it expects."""
         near, doubt = [], min(2 * math.sqrt(self._covariance[2]) + 0.3, FASTEST)
+        lingers = self.is_person and abs(self.velocity) < 2 * SHUFFLING  # on its own marks
         if self.is_round and self.confirmed:  # it may have turned round
             doubt = max(doubt, 2 * abs(self.velocity))
         for body in bodies:
@@ -118,10 +130,11 @@ class Track:
                 continue
             offset = body.centre - self.at(body.time)
             gate = self.reach + doubt * abs(body.time - self.time)
-            stands = body.settled and not (body.round and self.is_round and self.confirmed)
+            settled = body.settled and not (lingers and abs(offset) < self.radius)
+            stands = settled and not (body.round and self.is_round and self.confirmed)
             if abs(offset) < (2 * body.error + 0.03 if stands else gate):
                 yield abs(offset) + LONE_LEG * (self.has_legs and body.width < LEG), [body]
-            if abs(offset) < STRIDE and body.width < 1.5 * LEG and not body.settled:
+            if abs(offset) < STRIDE and body.width < 1.5 * LEG and not settled:
                 near.append((offset, body))
         for (one, left), (other, right) in combinations(near, 2):
             middle = abs(one + other) / 2
@@ -129,9 +142,11 @@ class Track:
                 yield middle + LONE_LEG * (self.width > 2 * LEG), [left, right]
 
     def is_over(self, now: float) -> bool:
-        if self.confirmed:
+        if self.confirmed or self.is_person:
             unseen = now - self.time > (MERGED if self.is_merged else COASTING)
-            return unseen or (self.rests and not (self.is_round and now - self._moved < PAUSE))
+            pause = PAUSE if self.confirmed else 2 * RECENT
+            pauses = (self.is_round or self.is_person) and now - self._moved < pause
+            return unseen or (self.rests and not pauses)
         return now - self.time > COASTING / 2 or now - self._moved > RECENT
 
     def see(self, parts: list[Body], left: bool = False) -> None:
@@ -159,6 +174,10 @@ class Track:
             if moving and (plain or (gone and self._signs >= SIGNS and self._is_steady())):
                 self.confirmed, self.trail = True, [place for _, place, _ in past]
         self._move(moving if self.confirmed else [], gone)
+        thick_legs = sum(part.face is not None for part in parts) == 2  # a chair's are thinner
+        stirs = self.confirmed or (self._signs >= SIGNS and time - self._born > RECENT / 2)
+        self.is_person |= thick_legs and stirs
+        self.is_person &= not self.is_round
 
     def follow(self, arc: Arc, time: float, parts: list[Body]) -> None:
         """Take its arc in a new scan, and the bodies on that arc."""

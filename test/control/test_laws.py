@@ -5,9 +5,10 @@ import math
 
 import numpy as np
 import pytest
+from support.driving import surroundings_of
 
 from stsafe_ros.control.drive import Drive, Predictor
-from stsafe_ros.control.governor import Ramp, aligned_share, approach_limit
+from stsafe_ros.control.governor import Ramp, aligned_share, approach_limit, passing_limit
 from stsafe_ros.control.linearisation import lead_point
 from stsafe_ros.control.safety import SafetyLaw
 from stsafe_ros.control.tracking import Tracker
@@ -86,6 +87,16 @@ def test_the_speed_rules():
     assert approach_limit(0.09, math.pi, 0) == pytest.approx(0.4)
     assert approach_limit(0.0, 1.0, 0) == math.inf
     assert approach_limit(0.0, math.pi, 0.2) == 0
+
+
+def test_it_slows_before_someone_who_loiters_but_not_for_one_behind_or_one_who_walks():
+    def limit(place, velocity=0j):
+        mover = {"movers": place, "mover_velocities": velocity, "mover_radii": 0.2}
+        seen = surroundings_of()._replace(**{key: np.array([x]) for key, x in mover.items()})
+        return passing_limit(0j, 0.0, seen, RobotModel(max_acceleration=0.5))
+
+    assert 0 < limit(0.3 + 0j) < limit(0.5 + 0.5j) < 0.25 < 0.6 < limit(2 + 0j)
+    assert limit(-0.5 + 0j) == limit(0.5 + 0.5j, 1j) == math.inf
 
 
 def test_speed_grows_gently_after_a_stop_and_drops_at_once():

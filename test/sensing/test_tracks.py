@@ -26,6 +26,25 @@ def test_two_legs_are_one_person_who_leaves_no_trail(seed):
     assert gaps(start + velocity * np.arange(0, 3, 0.1), seen[-1].remembered).min() > 0.3
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_a_person_who_stops_keeps_their_body_for_a_while_and_moves_from_the_first_step(seed):
+    def stroller(pause):
+        walker = legs(1.4 - 1.9j, 1j)
+        return lambda t: walker(np.minimum(t, 1.885) + np.maximum(t - 1.885 - pause, 0.0))
+
+    rig = Rig(HALL, seed=seed)
+    rig.beams, rig.movers = 1080, [stroller(pause=6.1)]
+    for seen in rig.drive(8)[-20:]:
+        assert misses(seen, 1.4, 0) < 0.12
+        assert list(seen.mover_radii) == [0.2]
+        assert gaps(1.4, seen.remembered) < 0.2
+    assert rig.drive(0.6)[-1].mover_velocities[0].imag > 0.4
+
+    rig = Rig(HALL, seed=seed)
+    rig.beams, rig.movers = 1080, [stroller(pause=math.inf)]
+    assert len(rig.drive(14)[-1].movers) == 0
+
+
 def test_two_people_abreast_are_two():
     rig = Rig(HALL)
     rig.movers = [legs(3 + y, -1.0) for y in (0.8j, 1.5j)]
