@@ -23,7 +23,8 @@ SWERVES = np.array([-2, -1.2, -0.6, -0.3, -0.12, -0.04, 0, 0.04, 0.12, 0.3, 0.6,
 # Tenths of the wanted speed, in each third of a trial.
 SPEEDS = [(10, 10, 10), (7, 7, 10), (4, 10, 10), (0, 10, 10), (0, 0, 0), (10, 0, 0), (-7, -7, 0)]
 DOUBT = 0.1  # m, and s of a mover's travel, that are added to the safe distance: it may turn
-KEEP_RIGHT = 0.7  # m aside for each metre ahead that it aims while a robot comes towards it
+KEEP_RIGHT = 0.8  # m aside for each metre ahead that it aims while a robot comes towards it
+LIKE = 0.45  # share by which a mover that may be another robot differs from this one in speed
 FORESIGHT = 1.3  # s over which the weight of a meeting falls to a third
 INTRUSION = 25.0  # the cost of coming as near as touching
 STEADINESS = 0.5  # the cost of changing the course by a radian, squared
@@ -88,9 +89,9 @@ class GivingWay:
         """Each trial's cost for being slow or in the zones of standing things, and for movers."""
         seen, reach = known.seen, min(way.length, top * times[-1])
         aim = way.at(reach) + cmath.rect(way.length - reach, way.heading_at(reach))
-        back = cmath.rect(1.0, -way.heading_at(0.0))
-        paces, offsets = seen.mover_velocities * back / top, (seen.movers - way.position) * back
-        if ((offsets.real > 0) & (paces.real < 0) & (np.abs(np.abs(paces) - 1) < 0.45)).any():
+        paces, sights = seen.mover_velocities / top, (seen.movers - way.position).conj()
+        closing = ((cmath.rect(1.0, way.heading_at(0.0)) - paces) * sights).real
+        if ((closing > np.abs(sights)) & (np.abs(np.abs(paces) - 1) < LIKE)).any():
             aim -= 1j * KEEP_RIGHT * (aim - way.foot)
         left = np.abs(aim - places)
         lost = (left[-1] - left[0]).clip(0)
@@ -109,17 +110,19 @@ class GivingWay:
         """Each trial's cost for the movers' zones that it enters, the deeper and the sooner.
 
         One not much faster than `top` is not outrun, so a late meeting counts too. It may be a
-        robot, so its zone is wider on the wrong side.
+        robot, so its zone is wider on the wrong side. A faster one's widens with time.
         """
         speeds, steps = np.abs(seen.mover_velocities), np.diff(times)[:, None, None]
         movers = seen.movers + seen.mover_velocities * (times[:, None] + now - seen.stamp)
-        offsets, is_slow = places[:, :, None] - movers[:, None, :], speeds < 1.45 * top
+        offsets, is_slow = places[:, :, None] - movers[:, None, :], speeds < (1 + LIKE) * top
         moves = offsets[1:] - offsets[:-1] + 1e-9
         local = offsets[:-1] / moves
         distances = np.abs(offsets[:-1] - moves * local.real.clip(-1, 0)) - seen.mover_radii
-        is_wrong = is_slow & (local.imag > 0) & (local.real < 0) & (np.abs(moves) > top * steps)
-        zones = self._zone + DOUBT * (speeds + 3 * is_wrong) + more
+        is_wrong = (local.imag > 0) & (local.real < 0) & (np.abs(moves) > top * steps)
+        middles = times[1:, None, None] - steps / 2
+        doubts = speeds + np.where(is_slow, 3 * is_wrong, speeds * middles)
+        zones = self._zone + DOUBT * doubts + more
         depths = np.maximum(zones - distances, 0.0) / (zones - self._model.radius)
-        weights = np.exp((steps / 2 - times[1:, None, None]) / FORESIGHT) + 0.1 * is_slow
+        weights = np.exp(-middles / FORESIGHT) * np.where(is_slow, 1, 4) + 0.1 * is_slow
         risks = INTRUSION * weights * depths * depths * depths
         return np.asarray((risks.max(axis=0) + risks.mean(axis=0)).sum(axis=1))

@@ -44,9 +44,7 @@ class Obstacles:
     def nearest(self, place: complex) -> tuple[float, complex]:
         """The least share by the near points, and the one that gives it."""
         shares = np.abs(self.near - place) / self.near_safe
-        return (
-            (shares.item(k := shares.argmin()), self.near.item(k)) if len(shares) else (1e9, place)
-        )
+        return (shares.min(), self.near.item(shares.argmin())) if len(shares) else (1e9, place)
 
     def to_keep(self, share: float, position: complex) -> float:
         """That share, or what a robot that has less may not fall below."""

@@ -21,9 +21,7 @@ def next_mode(mode: Mode, blocked: bool, reference_clear: bool, may_leave: bool)
     if mode is Mode.AVOIDING:
         return Mode.REJOINING if reference_clear else mode
     if mode is Mode.REJOINING:
-        if not reference_clear:
-            return Mode.AVOIDING
-        return Mode.TRACKING if may_leave else mode
+        return (Mode.TRACKING if may_leave else mode) if reference_clear else Mode.AVOIDING
     return Mode.AVOIDING if blocked else Mode.TRACKING
 
 
