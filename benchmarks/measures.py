@@ -7,6 +7,7 @@ import numpy as np
 from benchmarks import flats, rooms, walkers, worlds
 from benchmarks.drivers import RandomDriver, WallSeeker, unsupervised
 from benchmarks.peers.referee import variation
+from benchmarks.strollers import Strollers
 from stsafe_ros.scenario.load import load_scenario, parse_scenario
 from stsafe_ros.scenario.presets import PRESETS
 from stsafe_ros.signals import Reason
@@ -135,11 +136,11 @@ def crowd(profile, seed):
     return journey(worlds.crowd(seed), profile)
 
 
-def contacts(scenario, trace):
+def contacts(scenario, trace, movers=None):
     """Whether a mover touched the robot, and the robot's own speed towards it at that moment."""
     touching = trace.obstacle_distance < scenario.robots[0].model.radius
     radii = np.array([mover.radius for mover in scenario.world.movers])
-    movers, towards = Movers(scenario.world.movers), [0.0]
+    movers, towards = movers or Movers(scenario.world.movers), [0.0]
     for row in np.flatnonzero(touching[1:] & ~touching[:-1]) + 1:
         offsets = np.array(movers.positions(trace.t[row])) - complex(trace.x[row], trace.y[row])
         offset = offsets[np.nanargmin(np.abs(offsets) - radii)]
@@ -204,9 +205,10 @@ def errand(profile, world, seed):
     return journey(getattr(rooms, world)(seed), profile)
 
 
-def ring(profile, sensing, seed):
+def ring(profile, sensing, seed, has_walls=False):
     """A robot fails to arrive if drift has put another's goal on its own."""
-    scenario, outcome, traces = run(worlds.on_sensing(rooms.ring(seed), sensing), profile)
+    mapping = worlds.on_sensing(rooms.ring(seed, has_walls=has_walls), sensing)
+    scenario, outcome, traces = run(mapping, profile)
     return {
         "arrived": not outcome.incomplete,
         "robots_arrived": sum(trace.reason[-1] == Reason.ARRIVED for trace in traces),
@@ -255,16 +257,27 @@ def goal_by_wall(profile, seed):
     return {"arrived": not outcome.incomplete, "from_wall": trace.distance[-1]}
 
 
-def stream(profile, seed):
-    """Walkers who never give way, crossed by this stack and by a blind driver."""
-    scenario, outcome, [trace] = run(walkers.stream(seed), profile)
-    blind = simulate_in_memory(scenario, make_pilot=walkers.BlindPilot)[1]
-    figures = contacts(scenario, trace)
+def among_people(profile, mapping, crowd=None):
+    """People who never give way, crossed by this stack and by a blind driver."""
+    scenario = parse_scenario(mapping, profile=profile)
+    outcome, [trace] = simulate_in_memory(scenario, movers=crowd)
+    blind = simulate_in_memory(scenario, make_pilot=walkers.BlindPilot, movers=crowd)[1]
+    figures = contacts(scenario, trace, crowd)
     return figures | {
+        "driving_towards": figures["speed_towards"] > 0.005,
         "blind_touched": clearance(scenario, blind) < 0,
         "arrived": not outcome.incomplete,
         "seconds": outcome.duration,
     }
+
+
+def stream(profile, seed):
+    return among_people(profile, walkers.stream(seed))
+
+
+def square(profile, seed):
+    crowd = Strollers(seed)
+    return among_people(profile, crowd.scenario(), crowd)
 
 
 def social_stream(profile, seed):

@@ -92,9 +92,11 @@ def shared_door(seed, preset="turtlebot4"):
     return _scenario(seed, 72 / ROBOTS[preset][0], _two_rooms(0.9), robots)
 
 
-def ring(seed, count=32):
-    """Robots a metre apart on a ring, each bound for the far side."""
-    return on_sensing(swap(seed, count, radius=count / math.tau) | {"duration": 300})
+def ring(seed, count=32, has_walls=False):
+    """Robots a metre apart on a ring, each bound for the far side. Any walls are 1 m outside it."""
+    radius = count / math.tau
+    hall = [pairs(rectangle(-1 - 1j, 1 + 1j) * (radius + 1))] * has_walls
+    return on_sensing(swap(seed, count, radius) | {"duration": 300, "world": {"polygons": hall}})
 
 
 def blocked_doorway(seed, preset="turtlebot4", wait=40):

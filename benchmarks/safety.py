@@ -40,7 +40,7 @@ def report(name, results):
     print(f"{name}: {len(cases)} cases, {'holds' if holds else 'MISSED'}")
     for figure in results[0]:
         values = [figures[figure] for figures in results]
-        if figure in ("arrived", "touched", "blind_touched", "within_0.10"):
+        if figure in ("arrived", "touched", "driving_towards", "blind_touched", "within_0.10"):
             print(f"  {figure:16} {sum(values):.0f}")
         else:
             least, median, greatest = np.quantile(values, [0, 0.5, 1])

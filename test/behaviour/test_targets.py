@@ -10,7 +10,8 @@ from benchmarks.rows import ROWS, misses
 SAMPLE_SIZES = {"posts": 3, "patrol": 4, "traps": 6, "barn": 3, "movers": 3, "guard_alone": 7}
 SAMPLE_SIZES |= {"flats": 3, "tracking": 2, "shipped": 2, "geofence": 2, "teleop": 2, "maps": 3}
 # Too long for a test; and, with no wall in sight, a final error that is the odometry's drift.
-LEFT_TO_THE_BENCHMARK = {"ring", "ring_field", "fence_patrol", "social_walkers", "head_on_real"}
+LEFT_TO_THE_BENCHMARK = {"ring", "ring_hall", "ring_field", "fence_patrol", "social_walkers"}
+LEFT_TO_THE_BENCHMARK |= {"head_on_real"}
 
 
 def sample(name):
