@@ -12,6 +12,7 @@ from stsafe_ros.signals import State, Surroundings
 
 FORESIGHT = np.linspace(0.0, 1.0, 10)[:, None]  # shares of the time that a stop takes
 SPARE_TIME, SPARE_ROOM = 0.45, 0.06  # s and m allowed for a mover's course being misjudged
+VEERING = 0.15  # m more for each metre that it is foreseen to go
 SHORTEST_HOLD = 0.04  # s for which a command is taken to last
 NOISE = 0.015  # m; without this allowance, noise would let a robot edge ever farther in
 TOUCHING = 1e-4  # m
@@ -102,9 +103,11 @@ class Guard:
         gained = np.minimum(max(abs(v) - speed, 0.0), self._acceleration * times)
         movers = seen.movers + seen.mover_velocities * (times + now - self._stamp)
         offsets = (movers - state.position) * way - (speed + gained / 2) * times
-        touches = np.abs(offsets) < seen.mover_radii + self._least + SPARE_ROOM
+        speeds = np.abs(seen.mover_velocities)
+        spare = SPARE_ROOM + VEERING * speeds * times
+        touches = np.abs(offsets) < seen.mover_radii + self._least + spare
         first = touches.argmax(axis=0), np.arange(len(seen.movers))
-        doubt = 0.08 * np.abs(seen.mover_velocities)  # a fast one beside the robot may be before it
+        doubt = 0.08 * speeds  # a fast one beside the robot may be before it
         return bool((touches[first] & (offsets[first].real > -doubt)).any())
 
     def coasting(self, speed: float) -> float:
