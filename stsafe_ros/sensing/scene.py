@@ -124,7 +124,8 @@ class Scene:
         velocities, moving = self._track(self._finders[lidar], sweep, seen, reading.real, found)
         silent = self._silent(sweep, found)
         standing = reading.real & ~moving
-        standing[edge_points(seen, sweep)] = False
+        if not sweep.patchy:  # else a wall too is only lone returns
+            standing[edge_points(seen, sweep)] = False
         walls = (standing & ((seen.widths > WIDEST_BODY) | sweep.patchy)[seen.labels]).nonzero()[0]
         if len(walls):
             novelty = memory.novelty(sweep, seen.ranges[walls], found.hits[walls])
