@@ -5,14 +5,15 @@ from collections.abc import Callable
 import numpy as np
 
 from stsafe_ros.sensing.arcs import Arc, carve
+from stsafe_ros.sensing.footprints import Footprints
 from stsafe_ros.sensing.scan import Mask
 from stsafe_ros.sensing.segments import Segments
 from stsafe_ros.sensing.sweep import Sweep
-from stsafe_ros.sensing.tracks import LEG, Body, Track, is_stride
+from stsafe_ros.sensing.tracks import LEG, WALKING, Body, Track, is_stride
 
 UNPROVEN = 0.08  # m of handicap for a claim by an unconfirmed track
 STRAYED = 0.04, 0.15  # m from its course within which a round mover is sought: at least, at most
-COMPANY = 1.1  # m between people who may be walking together
+APART, COMPANY = 0.5, 1.1  # m between two people at least, and at most if they walk together
 MOST_TRACKS = 40
 
 Sightings = dict[Track, tuple[Arc, float]]
@@ -23,6 +24,7 @@ class Tracker:
 
     def __init__(self) -> None:
         self.tracks: list[Track] = []
+        self._footprints = Footprints()
 
     def movers(self) -> list[Track]:
         return [track for track in self.tracks if track.moves]
@@ -76,6 +78,26 @@ class Tracker:
         left = [body for body in left if not any(track.adopt(body) for track in seen)]
         if any(body.stirs for body in left):
             self._start([body for body in left if not body.settled], before())
+        self._read_footprints(bodies, sweep.time)
+
+    def _read_footprints(self, bodies: list[Body], time: float) -> None:
+        """Confirm the tracks on legs that have come by a steady walk, while others are walking.
+
+        In a still room a row of flickering things is likelier than a walker who is not made out.
+        """
+        walking = [track for track in self.movers() if track.labels]
+        known = {label for track in walking for label in track.labels}
+        legs = [b for b in bodies if b.intrudes and b.width < 2 * LEG and b.label not in known]
+        self._footprints.add(time, [leg.centre for leg in legs])
+        if not any(track.is_person and abs(track.velocity) > WALKING for track in self.movers()):
+            return
+        for track in self.tracks:
+            if track.confirmed or track.is_round or all(b.label not in track.labels for b in legs):
+                continue
+            is_apart = all(abs(other.position - track.position) > APART for other in walking)
+            if is_apart and (velocity := self._footprints.walk_to(track.position)):
+                track.set_off(velocity)
+                walking.append(track)
 
     def _emptied(self, sweep: Sweep) -> set[Track]:
         """The unconfirmed tracks whose first place the sweep sees through."""

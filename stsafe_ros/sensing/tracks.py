@@ -187,6 +187,12 @@ class Track:
         gone = self._advance(time, arc.centre, arc.error)
         self._move(arc.labels[:] if self._rolls_on(parts) else [], gone)
 
+    def set_off(self, velocity: complex) -> None:
+        """Take it for a walker with that velocity, whatever the filter has made of it."""
+        self.velocity, self.confirmed, self._moved = velocity, True, self.time
+        self._covariance = LEG_ERROR**2, 0.0, (2 * SHUFFLING) ** 2
+        self._past = deque([(self.time - LATELY, self.position - LATELY * velocity, LEG_ERROR)])
+
     def repeats(self, other: "Track") -> bool:
         """Whether it follows the same mover as the other, or one of its legs."""
         offset = self.at(other.time) - other.position
