@@ -174,9 +174,8 @@ class Track:
             if moving and (plain or (gone and self._signs >= SIGNS and self._is_steady())):
                 self.confirmed, self.trail = True, [place for _, place, _ in past]
         self._move(moving if self.confirmed else [], gone)
-        thick_legs = sum(part.face is not None for part in parts) == 2  # a chair's are thinner
         stirs = self.confirmed or (self._signs >= SIGNS and time - self._born > RECENT / 2)
-        self.is_person |= thick_legs and stirs
+        self.is_person |= stirs and _are_legs(parts)
         self.is_person &= not self.is_round
 
     def follow(self, arc: Arc, time: float, parts: list[Body]) -> None:
@@ -282,6 +281,11 @@ class Track:
         self.velocity += miss * pv / spread
         self.velocity /= max(1.0, abs(self.velocity) / fastest)
         self._covariance = pp - pp * pp / spread, pv - pp * pv / spread, vv - pv * pv / spread
+
+
+def _are_legs(parts: list[Body]) -> bool:
+    """A chair's are thinner, and a sweep that a turn has smeared may show one post twice."""
+    return sum(part.face is not None and part.error < LEG / 2 for part in parts) == 2
 
 
 def is_stride(offset: complex, velocity: complex) -> bool:
