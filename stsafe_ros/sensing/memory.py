@@ -7,7 +7,7 @@ import numpy as np
 
 from stsafe_ros.geometry import NO_POINTS, Floats, Points
 from stsafe_ros.sensing.scan import NOTHING, SILENT, UNSEEN, Indices, Mask, range_noise
-from stsafe_ros.sensing.segments import REACH, SLIGHT, WIDEST_BODY, Segments
+from stsafe_ros.sensing.segments import REACH, SLIGHT, WIDEST_BODY, Segments, edge_points
 from stsafe_ros.sensing.sweep import Sweep
 
 CELL = 0.05  # m; a cell of the index holds one mark
@@ -154,8 +154,10 @@ class Memory:
         marks.weights[:] += np.bincount(hits, weights, count)
         marks.places.real += np.bincount(hits, pulls.real, count) / marks.weights
         marks.places.imag += np.bincount(hits, pulls.imag, count) / marks.weights
-        sharp = seen.ranges[chosen] * sweep.blur < SMEAR
-        marks.evidence[hits] = evidence = np.minimum(marks.evidence[hits] + sharp, MOST_EVIDENCE)
+        sharp = seen.ranges * sweep.blur < SMEAR
+        sharp[edge_points(seen, sweep)] = False
+        evidence = np.minimum(marks.evidence[hits] + sharp[chosen], MOST_EVIDENCE)
+        marks.evidence[hits] = evidence
         marks.widths[hits] = seen.widths[seen.labels[chosen]]
         proven = hits[(evidence >= SOLID) & ~marks.solid[hits]]
         marks.solid[proven] = True

@@ -14,7 +14,7 @@ from stsafe_ros.sensing.matching import match, motion
 from stsafe_ros.sensing.memory import NOWHERE, THINNEST, Comparison, Memory
 from stsafe_ros.sensing.scan import HORIZON, SILENT, Mask
 from stsafe_ros.sensing.scanner import Reading
-from stsafe_ros.sensing.segments import SLIGHT, WIDEST_BODY, Segments, edge_points
+from stsafe_ros.sensing.segments import SLIGHT, WIDEST_BODY, Segments
 from stsafe_ros.sensing.sweep import Sweep
 from stsafe_ros.sensing.tracker import Tracker
 
@@ -124,8 +124,6 @@ class Scene:
         velocities, moving = self._track(self._finders[lidar], sweep, seen, reading.real, found)
         silent = self._silent(sweep, found)
         standing = reading.real & ~moving
-        if not sweep.patchy:  # else a wall too is only lone returns
-            standing[edge_points(seen, sweep)] = False
         walls = (standing & ((seen.widths > WIDEST_BODY) | sweep.patchy)[seen.labels]).nonzero()[0]
         if len(walls):
             novelty = memory.novelty(sweep, seen.ranges[walls], found.hits[walls])

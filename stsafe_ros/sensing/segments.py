@@ -88,15 +88,17 @@ def segment(beams: Beams, noise: float) -> Segments:
 
 
 def edge_points(seen: Segments, sweep: Sweep) -> Indices:
-    """The lone returns from a beam that passed close by something nearer.
+    """The lone returns that have a nearer one on one side, and a surface behind on the other.
 
-    Such a beam may catch both that and what lies behind, and land anywhere between the two.
+    Such a beam may have caught both things, and then lands anywhere between the two.
     """
     lone = seen.starts[seen.beams == 1]
     beside = seen.points.take(lone + _EITHER_SIDE, mode="wrap") - sweep.origin
     ratios = beside / (seen.points[lone] - sweep.origin)
-    grazed = (ratios.real < 1) & (np.abs(ratios.imag) < 1.5 * sweep.increment * ratios.real)
-    return np.compress(grazed.any(axis=0), lone)
+    adjoin = (np.abs(ratios.imag) < 1.5 * sweep.increment * ratios.real).all(axis=0)
+    is_surface = seen.beams[seen.labels.take(lone + _EITHER_SIDE, mode="wrap")] > 2
+    backed = (is_surface & (ratios.real > 1)).any(axis=0)
+    return np.compress(adjoin & backed & (ratios.real < 1).any(axis=0), lone)
 
 
 def patch_widths(ranges: Floats, noise: float) -> Floats:
