@@ -45,7 +45,7 @@ class SpeedCheck:
         if self._absurd:  # some bases report that once when the yaw wraps
             self._probation = PROBATION if was_absurd else self._probation
             return self.from_poses
-        leap = abs(reported - self.from_poses) > self._top / 2 < abs(reported - self._reported)
+        leap = min(abs(reported - self.from_poses), abs(reported - self._reported)) > self._top / 2
         self._compare(reported, moved, elapsed)
         return reported if self.trusted and not leap else self.from_poses
 

@@ -22,7 +22,7 @@ class Series:
     def add(self, t: float, *values: Any) -> None:
         """Times are kept to the microsecond, and never go back."""
         t = round(t, 6)
-        self.times.append(self.times[-1] if self.times and self.times[-1] > t else t)
+        self.times.append(max(t, self.times[-1]) if self.times else t)
         self.values.append(values)
 
     def held(self, times: Floats) -> Rows:
